@@ -1,0 +1,210 @@
+"""Verify a result from its certificate and the problem's data, with no solver and no algorithm.
+
+A certificate of optimality yields a lower bound, by an argument that holds whatever numbers it
+contains. The result is proven if its schedule is feasible and costs no more than that bound.
+"""
+
+import math
+from collections.abc import Callable
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from jitsched import proofs
+from jitsched.checking.conflict_proofs import is_real
+from jitsched.errors import InputError
+from jitsched.problems.base import Problem
+from jitsched.problems.due_date import DueDate
+from jitsched.problems.machine_speed import MachineSpeed
+from jitsched.problems.machine_time import MachineTime
+from jitsched.problems.single_machine import SingleMachine
+from jitsched.results import Plan, Result, Status
+
+_GAP = 1e-8  # relative to the cost
+_OVERRUN = 1e-9  # in time units, besides rounding
+_NOTHING = -math.inf
+
+
+def verify(problem: Problem, result: Result) -> bool:
+    """True if the result's certificate proves it optimal, or proves the problem infeasible.
+
+    Takes near-linear time. A result with no certificate gives False: one from a solver, from
+    `level`, or from a search for the order.
+    """
+    certificate = result.certificate
+    if result.status == Status.INFEASIBLE:
+        return is_real(certificate, problem)
+    if result.status != Status.OPTIMAL or certificate is None or result.objective is None:
+        return False
+    try:
+        plan = problem._plan(result.schedule, result.details)
+    except InputError:
+        return False
+    evaluation = problem._evaluate(plan, _OVERRUN)
+    if not evaluation.feasible or not math.isfinite(cost := evaluation.objective):
+        return False
+    allowed = _GAP * abs(cost) + 2 * problem._price_noise(plan)
+    if not abs(result.objective - cost) <= allowed:
+        return False
+    with np.errstate(all="ignore"):
+        return bool(cost <= _bound(certificate, problem, plan) + allowed)
+
+
+@singledispatch
+def _bound(certificate: proofs.Certificate, problem: Any, plan: Plan) -> float:
+    """A cost that no schedule of the problem can beat."""
+    return _NOTHING
+
+
+@_bound.register
+def _(certificate: proofs.NoCost, problem: Any, plan: Plan) -> float:
+    return 0.0 if isinstance(problem, SingleMachine) else _NOTHING
+
+
+@_bound.register
+def _(certificate: proofs.CriticalChain, problem: Any, plan: Plan) -> float:
+    """Any schedule starts the first job before the plan does, or else ends the last no sooner."""
+    if not _order_is_best(problem, plan):
+        return _NOTHING
+    names = problem._ids[plan.rows]
+    firsts, lasts = (
+        np.flatnonzero(names == certificate.first),
+        np.flatnonzero(names == certificate.last),
+    )
+    if not (len(firsts) and len(lasts) and firsts[0] <= lasts[0]):
+        return _NOTHING
+    first, last, processing = firsts[0], lasts[0], problem._durations(plan)
+    early_before, tardy_after = problem._on_time_starts(plan.origin)
+    head, tail, work = plan.rows[[first]], plan.rows[[last]], math.fsum(processing[first:last])
+    earliest = problem._times("release", plan)[first]
+    latest = problem._times("deadline", plan)[last] - processing[last] - work
+    rounding = 4 * problem._rounding(plan)[last]
+
+    def early(start: float) -> float:
+        return problem._early(head, early_before[head] - start + rounding)[0]
+
+    def tardy(start: float) -> float:
+        return problem._tardy(tail, start + work - tardy_after[tail] + rounding)[0]
+
+    pivot = plan.start[first]
+    return max(min(early(pivot), tardy(pivot)), tardy(earliest), early(latest))
+
+
+@_bound.register
+def _(certificate: proofs.OverlapMultipliers, problem: Any, plan: Plan) -> float:
+    """Weak duality. With the overlap rules priced in, each job can be minimised by itself."""
+    push = _non_negative(certificate.values, len(problem) - 1)
+    if push is None or not _order_is_best(problem, plan) or problem.objective != "sum":
+        return _NOTHING
+    rows, start, processing = plan.rows, plan.start, problem._durations(plan)
+    early_before, tardy_after = (times[rows] for times in problem._on_time_starts(plan.origin))
+    tilt = np.diff(push, prepend=0.0, append=0.0)
+
+    def lagrangian(time: np.ndarray) -> np.ndarray:
+        costs = problem._job_costs(rows, early_before - time, time - tardy_after)
+        return costs + tilt * (time - start)
+
+    first, last = (time - plan.origin for time in problem.horizon)
+    low = np.maximum(problem._times("release", plan), first)
+    high = np.minimum(problem._times("deadline", plan), last) - processing
+    least = _least(lagrangian, np.minimum(low, start), start, np.maximum(high, start))
+    idle = start[1:] - start[:-1] - processing[:-1]
+    real_idle = np.maximum(idle - 4 * problem._rounding(plan)[1:], 0.0)
+    # A multiplier is known only to rounding, which tilts its job across the whole horizon.
+    rounding = 2.0**-50 * push.sum() * (last - first)
+    return float(least.sum() - push @ real_idle + min(rounding, 1e-7 * abs(least.sum())))
+
+
+@_bound.register
+def _(certificate: proofs.LatenessMultipliers, problem: Any, plan: Plan) -> float:
+    """Weak duality. In any order, the jobs due by a date all end by that date plus the lateness."""
+    weight = _non_negative(certificate.values, len(problem))
+    if weight is None or not isinstance(problem, MachineSpeed) or not weight.sum() > 0:
+        return _NOTHING
+    data = problem._data
+    order = np.argsort(data["due"], kind="stable")
+    weight = weight[order] * (problem.lateness_cost / weight.sum())
+    onwards = np.cumsum(weight[::-1])[::-1]
+    speeding = 2 * np.sqrt((data["speed_cost"] * data["processing"])[order] * onwards).sum()
+    return float(speeding - weight @ data["due"][order] + 1e-12 * speeding)
+
+
+@_bound.register
+def _(certificate: proofs.BlockingMachine, problem: Any, plan: Plan) -> float:
+    """The least that this machine must pay, or that any machine must pay to end late for it."""
+    if not isinstance(problem, MachineTime) or certificate.machine not in problem._index:
+        return _NOTHING
+    row, data = problem._index.get_loc(certificate.machine), problem._data
+    rows = problem._awaited_rows(row) if certificate.waiting else np.array([row])
+    low, high = (
+        data["earliest_start"][rows] - plan.origin,
+        problem._latest_starts(plan.origin)[rows],
+    )
+    if certificate.waiting:
+        low = np.maximum(low, data["next_start_min"][row] - plan.origin - data["processing"][rows])
+    rounding = 4 * problem._rounding(plan).max()
+    able = low <= high + rounding
+    rows, low, high = rows[able], low[able], high[able]
+    early_before, tardy_after = (times[rows] for times in problem._on_time_starts(plan.origin))
+
+    def costs(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        early = problem._early(rows, early_before - start + rounding)
+        return early, problem._tardy(rows, start - tardy_after + rounding)
+
+    left, right = tardy_after, np.maximum(early_before, tardy_after)
+    for _ in range(100):  # bisect for the start at which the two costs cross
+        pivot = (left + right) / 2
+        too_early = np.greater(*costs(pivot))
+        left, right = np.where(too_early, pivot, left), np.where(too_early, right, pivot)
+    forced = np.maximum.reduce([np.minimum(*costs(left)), costs(low)[1], costs(high)[0]])
+    return float(forced.min()) if len(rows) else _NOTHING
+
+
+@_bound.register
+def _(certificate: proofs.MedianSplit, problem: Any, plan: Plan) -> float:
+    """The theorem of Karacapilidis and Pappis, once its ordering and median conditions hold."""
+    rows, count = np.asarray(certificate.longest_first), certificate.count
+    if not isinstance(problem, DueDate) or not np.array_equal(
+        np.sort(rows), np.arange(len(problem))
+    ):
+        return _NOTHING
+    lengths = problem._data["processing"][rows]
+    if (np.diff(lengths) > 0).any() or not 1 <= count <= len(rows):
+        return _NOTHING
+    early, tardy = lengths[:count], lengths[count:]
+    surplus, rounding = early.sum() - tardy.sum(), 1e-12 * lengths.sum()
+    if not -rounding <= surplus <= 2 * early[-1] + rounding:
+        return _NOTHING
+    return float(problem.rate * (early[1:] @ np.cumsum(early)[:-1] + tardy @ np.cumsum(tardy)))
+
+
+def _order_is_best(problem: Any, plan: Plan) -> bool:
+    """Whether the plan's order is the given one, or meets the earliest-due-date conditions."""
+    if not isinstance(problem, SingleMachine) or (known := problem._known_order) is None:
+        return False
+    columns = (*problem._on_time_starts(0.0), problem._data["deadline"], problem._data["release"])
+    alike = all(np.array_equal(column[known], column[plan.rows]) for column in columns)
+    return np.array_equal(known, plan.rows) or (problem.order == "best" and alike)
+
+
+def _non_negative(values: Any, size: int) -> np.ndarray | None:
+    array = np.asarray(values, dtype=float)
+    return array if array.shape == (size,) and ((array >= 0) & (array < np.inf)).all() else None
+
+
+def _least(
+    convex: Callable[[np.ndarray], np.ndarray], low: np.ndarray, best: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """The minima of many convex functions at once, by golden section from a point inside each."""
+    value = convex(best)
+    for _ in range(80):
+        rightwards = high - best > best - low
+        probe = best + 0.381966 * (np.where(rightwards, high, low) - best)
+        probed = convex(probe)
+        better = probed < value
+        dropped = np.where(better, best, probe)
+        raises_low = better == rightwards
+        low, high = np.where(raises_low, dropped, low), np.where(raises_low, high, dropped)
+        best, value = np.where(better, probe, best), np.where(better, probed, value)
+    return value

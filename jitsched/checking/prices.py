@@ -1,0 +1,31 @@
+"""`prices`: what one more unit of each due date, release or deadline is worth."""
+
+import pandas as pd
+
+from jitsched.catalog import CATALOG, entry_of
+from jitsched.errors import InputError, listing
+from jitsched.results import Result
+from jitsched.solvers.exact.multipliers import Range
+
+
+def prices(result: Result) -> pd.DataFrame:
+    """The rate at which an exact result's objective changes as each time in the table rises.
+
+    One row for each job. A negative price is a saving, and inf means that no schedule would be
+    left. On one machine with windows, the jobs are held in the result's order.
+    """
+    rising = {column: ends.high + 0.0 for column, ends in price_ranges(result).items()}
+    table = pd.DataFrame(rising, index=result.problem._index)
+    return table.mask(table.abs() < 1e-11, 0.0)
+
+
+def price_ranges(result: Result) -> dict[str, Range]:
+    problem = result.problem
+    if (pricing := entry_of(problem).prices) is None:
+        priced = listing(name for name, entry in CATALOG.items() if entry.prices)
+        raise InputError(f"{problem.name} is not continuous, so it has no prices. {priced} have.")
+    if result.solver != "exact":
+        raise InputError("Prices come from the exact multipliers. Solve with the solver exact.")
+    if result.objective is None:
+        raise InputError("There is no schedule, so there are no prices.")
+    return pricing(problem, problem._plan(result.schedule, result.details))

@@ -1,0 +1,85 @@
+"""`repair`: the least change of deadlines, or of releases, that makes an order feasible.
+
+This is the first open question of Vlach and Zimmermann. Starting every job as soon as it can gives
+each its earliest possible end, all at once. So each deadline has its own least extension, and that
+one repair is the smallest in total, in its largest change, and in the number of changes. Releases
+mirror this, except that nothing can start before 0. An elastic LP confirms the total.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jitsched import limits
+from jitsched.errors import InputError, figure, unknown_choice
+from jitsched.problems.base import Problem
+from jitsched.problems.single_machine import SingleMachine
+from jitsched.solvers.exact.timing import Line
+
+_LARGEST_CROSS_CHECK = 20_000  # jobs; the LP would take minutes beyond this
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    problem: SingleMachine  # the repaired one
+    changes: pd.DataFrame  # job, before, after and change, for each job that changes
+    total: float
+    elastic_total: float | None  # the LP's optimum; None if the LP was too large to run
+
+    @property
+    def confirmed(self) -> bool | None:
+        """Whether the elastic LP found the same total."""
+        if self.elastic_total is None:
+            return None
+        blur = 2.0**-48 * self.problem._origin * len(self.problem)
+        return abs(self.total - self.elastic_total) <= limits.TOLERANCE * max(1, self.total) + blur
+
+
+def repair(problem: Problem, move: str = "deadlines") -> Repair:
+    """Extend the "deadlines", or advance the "releases", by as little as makes the order fit."""
+    if move not in ("deadlines", "releases"):
+        raise unknown_choice("option move", move, ["deadlines", "releases"])
+    if not isinstance(problem, SingleMachine):
+        raise InputError("Only max-penalty and early-tardy have releases and deadlines to repair.")
+    if (rows := problem._known_order) is None:
+        raise InputError("A repair is for one order. Put the rows in order, and use --order given.")
+    line, column = Line(problem, rows), move.removesuffix("s")
+    before = problem._data[column][rows]
+    if move == "deadlines":
+        needed = problem._origin + line.earliest + line.before + line.jobs.processing
+        changed = line.earliest > line.idle.latest + line.rounding(line.earliest)
+    else:
+        needed = problem._origin + line.latest + line.before
+        changed = line.idle.earliest > line.latest + line.rounding(line.earliest)
+        if needed[0] < -line.rounding(line.earliest).max():
+            raise InputError(
+                f"No releases can make this order fit: {line.name(0)} would have to start at "
+                f"{figure(needed[0])}, before time 0. Move the deadlines instead."
+            )
+    after = np.where(changed, np.maximum(needed, 0.0), before)
+
+    values = np.empty(len(rows))
+    values[rows] = after
+    amounts = after[changed] - before[changed]
+    changes = {
+        "job": problem._ids[rows[changed]],
+        "before": problem._clock.to_dates(before[changed]),
+        "after": problem._clock.to_dates(after[changed]),
+        "change": amounts,
+    }
+    repaired = problem.replace(problem.jobs.assign(**{column: values}))
+    total = float(np.abs(amounts).sum())
+    return Repair(repaired, pd.DataFrame(changes), total, _elastic_total(problem, move))
+
+
+def _elastic_total(problem: SingleMachine, move: str) -> float | None:
+    if len(problem) > _LARGEST_CROSS_CHECK:
+        return None
+    from jitsched.models import elastic  # these load Pyomo
+    from jitsched.solvers.dispatch import solve_program
+    from jitsched.solvers.program import compile_model
+
+    return solve_program(
+        compile_model(elastic.build(problem, move)), "highs", limits.TIME_LIMIT
+    ).bound

@@ -1,0 +1,70 @@
+"""The errors that a user can cause, and the wording that messages share."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the cure."""
+
+
+class ModelError(InputError):
+    """A model that cannot be loaded, built, solved or read."""
+
+    def __init__(self, message: str, component: str | None = None) -> None:
+        super().__init__(message)
+        self.component = component  # the name of the model's part that is at fault
+
+
+class TableError(InputError):
+    """A fault in a table. A file reader restates its place in the file's own terms."""
+
+    def __init__(self, reason: str, column: str | None = None, rows: Sequence[int] = ()) -> None:
+        super().__init__(reason, column, rows)
+        self.reason = reason
+        self.column = column
+        self.rows = tuple(int(row) for row in rows)  # positions, counted from 0
+
+    def __str__(self) -> str:
+        place = []
+        if self.rows:
+            word = "row" if len(self.rows) == 1 else "rows"
+            place.append(f"{word} {listing([row + 1 for row in self.rows])}")
+        if self.column:
+            place.append(f"column {quoted(self.column)}")
+        return f"{', '.join(place)}: {self.reason}" if place else self.reason
+
+
+def quoted(value: object, longest: int = 60) -> str:
+    """A user's value, cut short and in quotes."""
+    text = str(value)
+    return f'"{text}"' if len(text) <= longest else f'"{text[:longest]}..."'
+
+
+def listing(items: Iterable[object], word: str = "and", most: int = 12) -> str:
+    """Items as prose: "A, B and C". A long list keeps its ends."""
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        return f"{', '.join(texts[:3])}, ..., {texts[-1]} ({len(texts):,} in all)"
+    return f" {word} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 job", "2,000 jobs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float) -> str:
+    """A number for people: nine significant digits, and Unix times in full."""
+    if 1e6 <= abs(value) < 1e15:
+        return f"{value:.3f}".rstrip("0").rstrip(".")
+    return f"{value + 0.0:.9g}"
+
+
+def unknown_choice(what: str, given: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among the choices."""
+    names = list(choices)
+    close = get_close_matches(str(given), names, n=1)
+    hint = f"Did you mean {close[0]}? " if close else ""
+    cure = f"Choose {listing(names, 'or', most=30)}." if names else "There is none to choose."
+    return InputError(f"{what}: {quoted(given)} is not known. {hint}{cure}")

@@ -1,0 +1,15 @@
+from typing import Any
+
+import numpy as np
+
+from jitsched.generators.awkward import Draw
+
+
+def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
+    """Lengths from 1 to 100, to two decimals."""
+    return {"processing": np.round(random.uniform(1, 100, size), 2)}
+
+
+def awkward(random: np.random.Generator, size: int) -> dict[str, Any]:
+    draw = Draw(random, size)
+    return {"job": draw.ids("J")} | draw.scaled(processing=draw.lengths())

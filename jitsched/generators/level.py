@@ -1,0 +1,17 @@
+from typing import Any
+
+import numpy as np
+
+from jitsched.generators.awkward import Draw
+
+
+def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
+    """`size` units in all, spread unevenly over up to 20 products."""
+    products = min(20, max(1, size // 3))
+    return {"demand": 1 + random.multinomial(size - products, random.dirichlet(np.ones(products)))}
+
+
+def awkward(random: np.random.Generator, size: int) -> dict[str, Any]:
+    draw = Draw(random, size)
+    demand = random.integers(1, 4, size) * 2 if draw.tied else random.integers(1, 6, size)
+    return {"product": draw.ids("P"), "demand": demand}

@@ -1,0 +1,1 @@
+"""Between problems and solvers: get a model, solve it, and read its schedule."""

@@ -1,0 +1,69 @@
+"""The parts of a model that hold the schedule, such as `model.start`."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.numeric_types import native_numeric_types
+
+from jitsched.errors import ModelError
+from jitsched.problems.base import Decisions, Problem
+
+Parts = dict[str, dict[Any, Any]]  # component name -> index -> variable or expression
+
+
+def find_parts(problem: Problem, model: Any) -> Parts:
+    parts = {}
+    for name, indexes in problem._decision_indexes().items():
+        component = getattr(model, name, None)
+        example = f"model.{name}" + ("" if indexes[0] is None else f"[{indexes[0]!r}]")
+        if getattr(component, "ctype", None) not in (pyo.Var, pyo.Expression):
+            raise ModelError(
+                f"The model has no `{name}`, so its schedule cannot be read. "
+                f"Add a Var or an Expression such that {example} exists.",
+                "build",
+            )
+        assert component is not None
+        for index in indexes:
+            if index not in component.index_set():
+                raise ModelError(
+                    f"model.{name} has no entry for {index!r}. Index it so that {example} exists; "
+                    "ids are text, as in problem.jobs.index.",
+                    name,
+                )
+        wanted = set(indexes)  # in the model's own order, in which one may build on the last
+        parts[name] = {i: component[i] for i in component.index_set() if i in wanted}
+    return parts
+
+
+def read_values(parts: Parts) -> Decisions:
+    known: dict[int, float] = {}
+
+    def value(node: Any) -> float:
+        if node.__class__ in native_numeric_types:
+            return node
+        if node.is_variable_type():
+            return _value_of_unused(node) if node.value is None else node.value
+        if not node.is_potentially_variable():
+            return pyo.value(node)
+        if not node.is_named_expression_type():
+            return node._apply_operation([value(argument) for argument in node.args])
+        if id(node) not in known:
+            known[id(node)] = value(node.expr)
+        return known[id(node)]
+
+    decisions: Decisions = {}
+    for name, entries in parts.items():
+        try:
+            decisions[name] = {index: float(value(part)) for index, part in entries.items()}
+        except (ArithmeticError, AttributeError, TypeError, ValueError, RecursionError) as error:
+            raise ModelError(f"model.{name} cannot be evaluated: {error}.", name) from error
+        if not all(map(math.isfinite, decisions[name].values())):
+            raise ModelError(f"model.{name} is not a finite number at the solution.", name)
+    return decisions
+
+
+def _value_of_unused(variable: Any) -> float:
+    """A variable that is in no constraint gets no value from a solver. Any in its bounds will do."""
+    low, high = variable.bounds
+    return min(max(0.0, -math.inf if low is None else low), math.inf if high is None else high)

@@ -1,0 +1,131 @@
+"""One solve of one model, with the problem's own judgement of the answer."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pyomo.environ as pyo
+
+from jitsched import limits
+from jitsched.catalog import entry_of
+from jitsched.errors import ModelError, figure
+from jitsched.modelling.decisions import Parts, find_parts, read_values
+from jitsched.modelling.sources import ModelSource
+from jitsched.problems.base import Problem
+from jitsched.results import Evaluation, Plan, Result, Solution, Status
+from jitsched.solvers.dispatch import algebraic, solve_program
+from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.program import Program, compile_model, only_objective
+from jitsched.solving import result_of
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    problem: Problem
+    source: ModelSource
+    model: Any  # as it was solved: with no disjunctions left
+    origin: float  # the time that the model calls 0
+    program: Program
+    outcome: Outcome
+    plan: Plan | None
+    build_seconds: float
+    solve_seconds: float
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        return None if self.plan is None else self.problem._evaluate(self.plan)
+
+    @cached_property
+    def claimed(self) -> float | None:
+        """The model's own objective at its answer."""
+        point = self.outcome.point
+        return None if point is None else self.program.sense * self.program.activity(point)[1]
+
+    @property
+    def bound(self) -> float | None:
+        """A lower bound on the model's optimum."""
+        if self.program.sense > 0:
+            return self.outcome.bound
+        return self.claimed if self.outcome.status is Status.OPTIMAL else None
+
+    def misprices(self, tolerance: float) -> bool:
+        """Whether the problem's price for the answer is one that the model's figures rule out.
+
+        Short of the optimum, a model may hold slack that makes its own figure too high.
+        """
+        if self.plan is None or self.evaluation is None or self.claimed is None:
+            return False
+        if self.program.sense < 0 and self.outcome.status is not Status.OPTIMAL:
+            return False
+        price = self.evaluation.objective
+        allowed = tolerance * max(1.0, abs(price)) + self.problem._price_noise(self.plan)
+        too_high = self.bound is not None and self.bound > price + allowed
+        return too_high or not self.claimed >= price - allowed
+
+    @cached_property
+    def result(self) -> Result:
+        began = time.perf_counter() - self.build_seconds - self.solve_seconds
+        return result_of(self.problem, self._solution(), self.outcome.solver, began)
+
+    def _solution(self) -> Solution:
+        status, message = self.outcome.status, self.outcome.message
+        if self.evaluation is None:
+            if status is Status.INFEASIBLE:
+                message = "The model has no solution."
+            return Solution(status, bound=self.bound, message=message)
+        if violations := self.evaluation.violations:
+            message = f"The model's answer is not a schedule: {violations[0]}."
+            return Solution(Status.UNKNOWN, message=message)
+        if self.misprices(10 * limits.TOLERANCE):
+            assert self.claimed is not None
+            message = (
+                f"The model prices its schedule at {figure(self.claimed)} and the problem at "
+                f"{figure(self.evaluation.objective)}, so the model's optimum proves nothing."
+            )
+            return Solution(Status.FEASIBLE, self.plan, message=message)
+        if status is Status.OPTIMAL and not self.source.is_ours:
+            message = "Optimal for the given model. `check` says whether that fits the problem."
+        return Solution(status, self.plan, bound=self.bound, message=message)
+
+
+def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float) -> ModelRun:
+    entry_of(problem)
+    began = time.perf_counter()
+    # A user's model may name absolute times, so only ours are built on a moved clock.
+    origin = problem._origin if source.is_ours else 0.0
+    given = source.build(problem._translated(origin) if origin else problem)
+    built = time.perf_counter()
+    try:
+        model = algebraic(given)
+        parts = find_parts(problem, model)
+        program = compile_model(model)
+        outcome = solve_program(
+            program, solver, seconds, model, start_variables(parts), problem._origin - origin
+        )
+        if outcome.unbounded:
+            raise ModelError(
+                "The model is unbounded: its objective improves without end. Look for a variable "
+                "with no lower bound, a missing constraint, or the wrong sense.",
+                only_objective(model).parent_component().local_name,
+            )
+        plan = None
+        if outcome.point is not None:
+            program.load(outcome.point)
+            plan = problem._plan_of(read_values(parts), origin)
+            if model is not given:
+                _copy_values(model, given)
+    except ModelError as error:
+        raise source.located(error) from error.__cause__
+    timings = built - began, time.perf_counter() - built
+    return ModelRun(problem, source, model, origin, program, outcome, plan, *timings)
+
+
+def start_variables(parts: Parts) -> list[Any]:
+    return list(parts.get("start", {}).values())
+
+
+def _copy_values(solved: Any, original: Any) -> None:
+    for variable in original.component_data_objects(pyo.Var):
+        if (twin := solved.find_component(variable)) is not None:
+            variable.set_value(twin.value, skip_validation=True)

@@ -1,0 +1,124 @@
+"""Where a model comes from: one of our formulations, or a user's object, function or file."""
+
+import ast
+import contextlib
+import inspect
+import logging
+import os
+import sys
+import traceback
+import types
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from jitsched.errors import InputError, ModelError
+from jitsched.problems.base import Problem
+from jitsched.solving import build_model
+
+
+class ModelSource:
+    """Makes a model for any problem, and words its faults with the user's own line numbers."""
+
+    def __init__(self, model: Any = None, formulation: str | None = None) -> None:
+        if model is not None and formulation is not None:
+            raise InputError("Give a model or a formulation, not both.")
+        self.formulation, self.is_ours = formulation, model is None
+        self.path: str | None = None
+        self.text = ""
+        self._given = model
+        if isinstance(model, str | os.PathLike):
+            self.path = os.fspath(model)
+            self._given = self._load(self.path)
+        elif inspect.isfunction(model):
+            with contextlib.suppress(OSError):
+                self.path, self.text = inspect.getfile(model), "".join(inspect.findsource(model)[0])
+
+    def build(self, problem: Problem) -> Any:
+        if self.is_ours:
+            return build_model(problem, self.formulation)
+        model = self._given
+        if callable(model) and not isinstance(model, pyo.Model):
+            with self._users_code():
+                model = model(problem)
+        if not isinstance(model, pyo.Model) or not model.is_constructed():
+            raise self.located(
+                ModelError(
+                    f"Expected a Pyomo ConcreteModel, and got {type(model).__name__}. "
+                    "End build(problem) with `return model`.",
+                    "build",
+                )
+            )
+        return model
+
+    def line_of(self, component: str | None) -> int | None:
+        """The line that defines a component: `model.name = ...` or a decorated `def name`."""
+        try:
+            nodes = list(ast.walk(ast.parse(self.text)))
+        except SyntaxError:
+            return None
+        lines = [n.lineno for n in nodes if isinstance(n, ast.FunctionDef) and n.name == component]
+        lines += [
+            node.lineno
+            for node in nodes
+            if isinstance(node, ast.Attribute)
+            and isinstance(node.ctx, ast.Store)
+            and node.attr == component
+        ]
+        return min(lines, default=None)
+
+    def located(self, error: ModelError) -> ModelError:
+        """The same error, opening with its place in the user's file."""
+        return ModelError(f"{self._place(self.line_of(error.component))}{error}")
+
+    def _place(self, line: int | None) -> str:
+        if self.path is None:
+            return ""
+        return f"{self.path}, line {line}: " if line else f"{self.path}: "
+
+    def _load(self, path: str) -> Callable[[Problem], Any]:
+        try:
+            source = Path(path).read_bytes()
+        except OSError as error:
+            raise ModelError(
+                f"{path}: {error.strerror}. Write a model to start from with `jitsched model`."
+            ) from None
+        # Windows PowerShell writes `jitsched model ... > mine.py` as UTF-16.
+        if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            source = source.decode("utf-16", errors="replace").encode()
+        self.text = source.decode("utf-8-sig", errors="replace")
+        module = types.ModuleType(f"_jitsched_model_{abs(hash(path))}")
+        module.__file__ = path
+        sys.modules[module.__name__] = module
+        with self._users_code():
+            exec(compile(source, path, "exec"), vars(module))
+        if not callable(build := getattr(module, "build", None)):
+            raise ModelError(f"{path}: it has no function build(problem). Define one.")
+        return build
+
+    @contextlib.contextmanager
+    def _users_code(self) -> Iterator[None]:
+        """Its neighbours can be imported, its prints go to standard error, its faults are placed."""
+        folder = os.path.dirname(os.path.abspath(self.path or "."))
+        sys.path.append(folder)
+        try:
+            with (
+                LoggingIntercept(module="pyomo", level=logging.CRITICAL),
+                contextlib.redirect_stdout(sys.stderr),
+            ):
+                yield
+        except (Exception, SystemExit) as error:
+            if type(error) is InputError:  # the model declines this problem
+                raise
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == self.path]
+            reason = " ".join(str(error).split())[:400]
+            if isinstance(error, SyntaxError) and error.filename == self.path:
+                lines, reason = [error.lineno], error.msg
+            place = self._place(lines[-1] if lines else None)
+            raise ModelError(f"{place}{type(error).__name__}: {reason}") from error
+        finally:
+            sys.path.remove(folder)

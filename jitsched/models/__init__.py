@@ -1,0 +1,1 @@
+"""The formulations. Each file stands alone: `jitsched model` prints it for editing."""

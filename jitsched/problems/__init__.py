@@ -1,0 +1,1 @@
+"""The problems: validated data, the rules, and the cost of any schedule."""

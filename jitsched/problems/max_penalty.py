@@ -1,0 +1,29 @@
+"""The problem of Vlach and Zimmermann (1998)."""
+
+from jitsched.problems import schema
+from jitsched.problems.schema import Option
+from jitsched.problems.single_machine import SingleMachine
+
+
+class MaxPenalty(SingleMachine):
+    """Fit jobs into their windows on one machine, so that the worst cost is least.
+
+    Minimise the largest of  early_weight * early(window_start - start)
+    and  tardy_weight * tardy(completion - window_end)  over all jobs.
+    """
+
+    name = "max-penalty"
+    _COLUMNS = (
+        schema.JOB,
+        schema.PROCESSING,
+        *schema.WINDOW,
+        schema.RELEASE,
+        schema.DEADLINE,
+        *schema.COSTS,
+    )
+    _OPTIONS = (
+        *schema.PENALTIES,
+        Option("order", "given", "Keep the rows' order, or find the best.", ("given", "best")),
+    )
+    _ORDERED = (("window_start", "window_end"),)
+    _WINDOW_COLUMNS = ("window_start", "window_end")

@@ -1,0 +1,96 @@
+"""How a problem declares its columns and options. Help pages and readers are built from these."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from numbers import Integral
+from typing import Any
+
+from jitsched import limits
+from jitsched.errors import InputError, quoted, unknown_choice
+
+
+class Kind(Enum):
+    ID = auto()  # text that names the row
+    TIME = auto()  # a moment: a number, or a date
+    LENGTH = auto()  # a positive span of time
+    WEIGHT = auto()  # zero or more
+    PRICE = auto()  # positive
+    COUNT = auto()  # a positive whole number
+    PENALTY = auto()  # penalty text, or a function
+    IDS = auto()  # a list of ids
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+    default: float | None = None  # what an empty cell means; infinite for "no bound"
+    fills: tuple[str, ...] = ()  # the columns that this one is a shorthand for
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in (Kind.ID, Kind.PENALTY, Kind.IDS)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One of `choices`, a positive number (a float default), or a penalty."""
+
+    name: str
+    default: str | float
+    help: str
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> Any:
+        if self.choices and not (isinstance(value, str) and value in self.choices):
+            raise unknown_choice(f"option {self.name}", value, self.choices)
+        if isinstance(self.default, float):
+            return positive_number(value, f"option {self.name}")
+        return value
+
+
+def positive_number(value: Any, place: str) -> float:
+    """`value` as a float, or an error that names `place`."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 0 < number <= limits.MAGNITUDE:
+        raise InputError(
+            f"{place}: {quoted(value)} is out of range. "
+            f"Give a number above 0 and at most {limits.MAGNITUDE:g}."
+        )
+    return number
+
+
+def whole_number(value: Any, place: str, least: int = 0) -> int:
+    """`value` as an int, or an error that names `place`."""
+    if not isinstance(value, Integral) or value < least:  # type: ignore[operator]
+        raise InputError(
+            f"{place}: {quoted(value)} is out of range. Give a whole number from {least}."
+        )
+    return int(value)
+
+
+JOB = Column("job", Kind.ID, "the job's id; the row number by default")
+PROCESSING = Column("processing", Kind.LENGTH, "how long it takes", required=True)
+RELEASE = Column("release", Kind.TIME, "it may not start before this", default=0.0)
+DEADLINE = Column("deadline", Kind.TIME, "it may not end after this", default=math.inf)
+WINDOW = (
+    Column("window_start", Kind.TIME, "starting before this is early", required=True),
+    Column("window_end", Kind.TIME, "ending after this is tardy", required=True),
+)
+COSTS = (
+    Column("early_weight", Kind.WEIGHT, "multiplies the earliness penalty", default=1.0),
+    Column("tardy_weight", Kind.WEIGHT, "multiplies the tardiness penalty", default=1.0),
+    Column("weight", Kind.WEIGHT, "both weights at once", fills=("early_weight", "tardy_weight")),
+    Column("early_penalty", Kind.PENALTY, "replaces the option early for this row"),
+    Column("tardy_penalty", Kind.PENALTY, "replaces the option tardy for this row"),
+)
+PENALTIES = (
+    Option("early", "x", 'The penalty for being x early, such as "2*x + x^2".'),
+    Option("tardy", "x", 'The penalty for being x tardy, such as "x + 3*max(x-2,0)".'),
+)

@@ -1,0 +1,1 @@
+"""Solvers: exact algorithms that know scheduling, and solvers of models that do not."""

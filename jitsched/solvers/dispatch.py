@@ -1,0 +1,119 @@
+"""Classify a model, hand it to a solver that suits it, and distrust the answer."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunction, GDP_Error
+
+from jitsched import limits
+from jitsched.errors import ModelError
+from jitsched.results import Status
+from jitsched.solvers import highs
+from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.program import Program
+from jitsched.solvers.shapes import Shapes
+
+BUNDLED = ("pyomo", "highs", "ipopt", "jitsched.ipopt")
+
+
+def algebraic(model: Any) -> Any:
+    """The model itself, or a big-M copy if it still has disjunctions or logical constraints."""
+    if not any(model.component_data_objects((Disjunction, pyo.LogicalConstraint), active=True)):
+        return model
+    try:
+        copy = pyo.TransformationFactory("core.logical_to_linear").create_using(model)
+        pyo.TransformationFactory("gdp.bigm").apply_to(copy)
+    except GDP_Error as error:
+        raise ModelError(f"A disjunction cannot be turned into constraints: {error}") from error
+    return copy
+
+
+def classify(program: Program) -> str:
+    """LP, MILP, NLP or MINLP, with "convex" in front where that is proven."""
+    prefix = "MI" if program.integer.any() else ""
+    if not program.nonlinear:
+        return f"{prefix}LP"
+    return f"{'' if Shapes(program).convex_pieces() is None else 'convex '}{prefix}NLP"
+
+
+def solve_program(
+    program: Program,
+    solver: str,
+    seconds: float,
+    model: Any = None,
+    times: Iterable[Any] = (),
+    origin: float = 0.0,
+) -> Outcome:
+    """Solve, and keep only what the model's own constraints and the bound confirm.
+
+    A solver that is not bundled needs the `model`. The variables `times` are measured from
+    `origin` during the solve, which spares the solver their leading digits.
+    """
+    if solver in BUNDLED:
+        shift = _shift(program, times, origin)
+        outcome = _bundled(program.shifted(shift) if shift.any() else program, solver, seconds)
+        if outcome.point is not None:
+            outcome = replace(outcome, point=outcome.point + shift)
+    else:
+        from jitsched.solvers import external
+
+        convex = Shapes(program).convex_pieces() is not None
+        outcome = external.solve(model, program, solver, seconds, convex)
+    return confirmed(program, outcome)
+
+
+def confirmed(program: Program, outcome: Outcome) -> Outcome:
+    if outcome.point is None:
+        return outcome
+    if fault := program.fault(outcome.point):
+        message = f"{outcome.solver} returned a point that breaks {fault}."
+        return Outcome(Status.UNKNOWN, outcome.solver, message=message)
+    value = program.activity(outcome.point)[1]
+    gap = np.inf if outcome.bound is None else value - outcome.bound
+    if outcome.status is Status.OPTIMAL and gap > 10 * limits.TOLERANCE * max(1, abs(value)):
+        message = f"{outcome.solver} could not close the last {gap:.3g} between point and bound."
+        return replace(outcome, status=Status.FEASIBLE, message=message)
+    return outcome
+
+
+def _shift(program: Program, times: Iterable[Any], origin: float) -> np.ndarray:
+    shift = np.zeros(len(program.variables))
+    if origin:
+        shift[[program.columns[id(v)] for v in times if id(v) in program.columns]] = origin
+        if any(shift[program.columns_in(terms)].any() for terms in program.nonlinear.values()):
+            shift[:] = 0.0
+    return shift
+
+
+def _bundled(program: Program, solver: str, seconds: float) -> Outcome:
+    if solver == "highs" or (solver == "pyomo" and not program.nonlinear):
+        return highs.solve(program, seconds)
+    from jitsched.solvers import cutting_planes, ipopt, threshold  # these load CasADi
+
+    deadline = time.monotonic() + seconds
+    pieces = Shapes(program).convex_pieces()
+    if solver != "pyomo":
+        return ipopt.solve(program, seconds, convex=pieces is not None)
+
+    local = None
+    if pieces is not None and not program.integer.any():
+        local = confirmed(program, ipopt.solve(program, seconds, convex=True))
+        settled = local.unbounded or local.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        if settled or time.monotonic() > deadline:
+            return local
+    if form := threshold.recognise(program):
+        outcome = threshold.solve(form, deadline - time.monotonic())
+    elif pieces is not None:
+        outcome = cutting_planes.solve(program, pieces, deadline - time.monotonic())
+    elif not program.integer.any():
+        outcome = ipopt.solve(program, seconds, convex=False)
+    else:
+        raise ModelError(
+            "The model has integers and is not provably convex, so no bundled method can solve "
+            "it. Linearise its products, or name a global solver such as scip with --solver."
+        )
+    return local if local and outcome.status is Status.UNKNOWN else outcome

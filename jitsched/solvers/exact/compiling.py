@@ -1,0 +1,64 @@
+"""Numba, loaded only when an instance is large enough to repay it."""
+
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Starting Numba takes longer than interpreting a kernel on arrays of up to this many rows.
+INTERPRET_UP_TO = 64
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any], always: bool) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._always = always
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._always or _longest(arguments) > INTERPRET_UP_TO:
+            return self._compiled(*arguments)
+        with np.errstate(all="ignore"):
+            return self._function(*arguments)
+
+    @cached_property
+    def _compiled(self) -> Any:
+        import numba
+
+        try:
+            return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+        except RuntimeError:  # neither the package's folder nor the user's cache is writable
+            return numba.njit(nogil=True, error_model="numpy")(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when one kernel calls another."""
+        return self._compiled._numba_type_
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function whose work is about linear in its arrays, unless they are tiny."""
+    return cast(Function, _Kernel(function, always=False))
+
+
+def heavy_kernel(function: Function) -> Function:
+    """Compile a function that does much work even on tiny arrays."""
+    return cast(Function, _Kernel(function, always=True))
+
+
+def _longest(argument: Any) -> int:
+    if isinstance(argument, np.ndarray):
+        return len(argument)
+    return max(map(_longest, argument), default=0) if isinstance(argument, tuple) else 0
+
+
+def prepare(function: Any, *arguments: Any) -> bool:
+    """Make a kernel ready for these arguments. True if that took compiling, not just the cache."""
+    import numba
+
+    misses = sum(function._compiled.stats.cache_misses.values())
+    function._compiled.compile(tuple(map(numba.typeof, arguments)))
+    return sum(function._compiled.stats.cache_misses.values()) > misses

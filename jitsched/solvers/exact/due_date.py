@@ -1,0 +1,35 @@
+"""due-date, by the method of Karacapilidis and Pappis.
+
+Why it is right. For any order, the best common due date is a weighted median of the completions.
+With the jobs that end by then holding work A of the total P, the cost is a constant plus
+A^2 - P*A - (the sum of their squared lengths), whatever the order on either side. Taking in one
+more job helps while A < P/2, and swapping in a longer one never hurts. So the early jobs are the
+longest ones, up to the first that brings A to half the work. SLK is CON with time run backwards.
+
+What it costs. One sort: O(n log n).
+"""
+
+import numpy as np
+
+from jitsched.problems.due_date import DueDate
+from jitsched.proofs import MedianSplit
+from jitsched.results import Plan, Solution, Status
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.jobs import work_before
+
+
+def solve(problem: DueDate, budget: Budget) -> Solution:
+    processing = problem._data["processing"]
+    rows = np.argsort(-processing, kind="stable")
+    lengths = processing[rows]
+    start = work_before(lengths)
+    completion = start + lengths
+    median = int(np.searchsorted(completion, completion[-1] / 2))
+    proof = MedianSplit(rows, median + 1)
+    if problem.method == "con":
+        return Solution(
+            Status.OPTIMAL, Plan(rows, start, allowance=float(completion[median])), proof
+        )
+    start = work_before(lengths[::-1].copy())
+    plan = Plan(rows[::-1], start, allowance=float(start[-1 - median]))
+    return Solution(Status.OPTIMAL, plan, proof)

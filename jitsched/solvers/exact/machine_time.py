@@ -1,0 +1,97 @@
+"""machine-time, by the method of Yu and Zimmermann.
+
+Why it is right. next_start_max caps the start of every awaited machine, which leaves each machine
+an interval of starts (the paper's [h, H]). next_start_min needs just one awaited machine to end
+late enough. Each waiting machine picks the one that can do so most cheaply (the paper's j(i)), and
+no schedule can pay less for that need. A machine's cost falls and then rises with its start, so
+serving several needs costs no more than serving the latest of them.
+
+The paper's formulae (4.3) and (4.4) assume that an operation fits its window. Here the best start
+is where the two costs cross, clipped to the interval, which is right either way.
+
+What it costs. O(machines + awaited pairs), and a sort to list the machines by start.
+"""
+
+import numpy as np
+
+from jitsched.problems.base import ROUNDING
+from jitsched.problems.machine_time import MachineTime
+from jitsched.proofs import BlockingMachine, MachineConflict
+from jitsched.results import Plan, Solution, Status
+from jitsched.solvers.exact.balancing import balance, chain_costs
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.compiling import kernel
+from jitsched.solvers.exact.curves import cost
+from jitsched.solvers.exact.jobs import Jobs, jobs_of
+
+
+def solve(problem: MachineTime, budget: Budget) -> Solution:
+    data, origin, ids = problem._data, problem._origin, problem._ids
+    awaited, awaited_from = problem._awaited, problem._awaited_from
+    processing = data["processing"]
+
+    earliest, latest = data["earliest_start"] - origin, problem._latest_starts(origin)
+    squeezed = earliest - latest
+    if (faulty := squeezed > ROUNDING * (data["earliest_start"] + processing)).any():
+        row = int(np.where(faulty, squeezed, 0).argmax())
+        conflict = MachineConflict(ids[row], False, float(squeezed[row]))
+        return Solution(Status.INFEASIBLE, certificate=conflict)
+
+    machines = jobs_of(problem, earliest, np.maximum(earliest, latest))
+    start, own_cost = _best_alone(machines)
+    need = data["next_start_min"] - origin
+    rounding = ROUNDING * np.abs(np.maximum(data["next_start_min"], 0))
+    waiting_cost = _serve(machines, start, own_cost, need, rounding, awaited, awaited_from)
+
+    row = int(waiting_cost.argmax())
+    if np.isnan(waiting_cost[row]):
+        short = need[row] - (latest + processing)[problem._awaited_rows(row)].max()
+        conflict = MachineConflict(ids[row], True, float(short))
+        return Solution(Status.INFEASIBLE, certificate=conflict)
+    waiting = bool(waiting_cost[row] > own_cost.max())
+    proof = BlockingMachine(ids[row if waiting else own_cost.argmax()], waiting)
+    rows = np.argsort(start, kind="stable")
+    return Solution(Status.OPTIMAL, Plan(rows, start[rows], origin), proof)
+
+
+@kernel
+def _best_alone(machines: Jobs) -> tuple[np.ndarray, np.ndarray]:
+    """Each machine's best start in its interval, and the cost there."""
+    count = len(machines.earliest)
+    start, costs = np.empty(count), np.empty(count)
+    for m in range(count):
+        start[m] = max(machines.earliest[m], min(balance(machines, m, m), machines.latest[m]))
+        costs[m] = max(chain_costs(machines, m, m, start[m]))
+    return start, costs
+
+
+@kernel
+def _serve(
+    machines: Jobs,
+    start: np.ndarray,
+    own_cost: np.ndarray,
+    need: np.ndarray,
+    rounding: np.ndarray,
+    awaited: np.ndarray,
+    awaited_from: np.ndarray,
+) -> np.ndarray:
+    """Delay `start` to meet each need. Returns the cost of each need, NaN if none can meet it."""
+    tape = machines.tape
+    costs = np.zeros(len(need))
+    for waiting in range(len(need)):
+        if need[waiting] == -np.inf:
+            continue
+        cheapest, server, server_start = np.nan, -1, 0.0
+        for m in awaited[awaited_from[waiting] : awaited_from[waiting + 1]]:
+            time = need[waiting] - machines.processing[m]
+            if time > machines.latest[m] + rounding[waiting]:
+                continue
+            tardiness = time - machines.tardy_after[m]
+            delayed = cost(tape, machines.tardy_curve[m], machines.tardy_weight[m], tardiness)
+            price = max(own_cost[m], delayed)
+            if server < 0 or price < cheapest:
+                cheapest, server, server_start = price, m, min(time, machines.latest[m])
+        costs[waiting] = cheapest
+        if server >= 0:
+            start[server] = max(start[server], server_start)
+    return costs

@@ -1,0 +1,139 @@
+"""What each due date, release and deadline is worth: the optimum's derivatives, from multipliers.
+
+Each function returns, for some of a problem's columns, a `Range` in row order. `high` is the rate
+of change as the value rises and `low` the rate as it falls. They differ at a kink of the optimum,
+which is where multipliers are not unique.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from jitsched.problems.machine_speed import MachineSpeed
+from jitsched.problems.single_machine import SingleMachine
+from jitsched.results import Plan
+from jitsched.solvers.exact import machine_speed as speed
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.multipliers import Range, possible_pushes, slope_parts, total
+from jitsched.solvers.exact.timing import Line, time_order
+
+
+def machine_speed(problem: MachineSpeed, plan: Plan) -> dict[str, Range]:
+    """Of jobs that share a due date, any can be the last, and none matters once it is sooner."""
+    multipliers = pd.Series(speed.solve(problem, Budget()).certificate.values)  # type: ignore[union-attr]
+    by_date = multipliers.groupby(problem._data["due"])
+    rising = -by_date.transform("sum").to_numpy()
+    return {"due": Range(np.where(by_date.transform("size") > 1, 0.0, rising), rising)}
+
+
+def single_machine(problem: SingleMachine, plan: Plan) -> dict[str, Range]:
+    """The prices with the jobs held in the plan's order."""
+    line = Line(problem, plan.rows)
+    timed = time_order(problem, plan.rows).plan
+    assert timed is not None
+    idle = timed.start - line.before
+    blur = 4 * line.rounding(idle)
+    touching = np.diff(idle) <= blur[1:]
+    parts = slope_parts(line.idle, idle, blur)
+    if problem.objective == "sum":
+        prices = _under_sum(parts, touching)
+    else:
+        prices = _under_max(problem, timed, line, parts, blur, touching)
+    columns = dict(zip(("early", "tardy", "due"), problem._WINDOW_COLUMNS, strict=False))
+    columns |= {"release": "release", "deadline": "deadline"}
+    place = np.argsort(plan.rows)
+    return {name: Range(*(end[place] for end in prices[part])) for part, name in columns.items()}
+
+
+def _under_sum(parts: dict[str, Range], touching: np.ndarray) -> dict[str, Range]:
+    """Moving a time changes the optimum by minus its part of the job's slope."""
+    slope = total(*parts.values())
+    into = possible_pushes(slope, touching)
+    mirrored = possible_pushes(Range(-slope.high[::-1], -slope.low[::-1]), touching[::-1].copy())
+    low, high = into.low[:-1] - mirrored.high[-2::-1], into.high[:-1] - mirrored.low[-2::-1]
+
+    def price(*names: str) -> Range:
+        own = total(*(parts[name] for name in names))
+        rest = total(*(part for name, part in parts.items() if name not in names))
+        least = np.clip(low - rest.high, own.low, own.high)
+        return Range(-np.clip(high - rest.low, own.low, own.high), -least)
+
+    return {name: price(name) for name in parts} | {"due": price("early", "tardy")}
+
+
+class _Ends(NamedTuple):
+    """The jobs that cannot move one way: by their cost (soft), or by a hard limit.
+
+    `give` is the time that one more unit of cost would free, and `take` the time that one unit
+    less would need. Both are 0 at a hard limit.
+    """
+
+    soft: np.ndarray
+    hard: np.ndarray
+    give: np.ndarray
+    take: np.ndarray
+
+    def mirrored(self) -> "_Ends":
+        return _Ends(*(array[::-1] for array in self))
+
+
+def _under_max(
+    problem: SingleMachine,
+    plan: Plan,
+    line: Line,
+    parts: dict[str, Range],
+    blur: np.ndarray,
+    touching: np.ndarray,
+) -> dict[str, Range]:
+    """A head and a later tail in one block bound a critical chain, which has its own multiplier."""
+    worst = problem._price(plan) * (1 - 1e-12)
+    early = problem._early(plan.rows, line.jobs.early_before - plan.start + blur) > worst
+    tardy = problem._tardy(plan.rows, plan.start - line.jobs.tardy_after + blur) > worst
+    with np.errstate(divide="ignore"):
+        heads = _Ends(early, parts["release"].low < 0, *(1 / np.abs(s) for s in parts["early"]))
+        gives = (1 / np.abs(s) for s in parts["tardy"][::-1])
+        tails = _Ends(tardy, parts["deadline"].high > 0, *gives)
+    block = np.cumsum(np.append(0, ~touching))
+    ahead = _chain_rates(heads, tails, block, worst > 0)
+    behind = _chain_rates(tails.mirrored(), heads.mirrored(), block[::-1], worst > 0)
+    back = {kind: Range(-rates.high[::-1], -rates.low[::-1]) for kind, rates in behind.items()}
+    return {
+        "early": ahead["soft"],
+        "release": ahead["hard"],
+        "tardy": back["soft"],
+        "deadline": back["hard"],
+        "due": total(ahead["both"], back["both"]),
+    }
+
+
+def _chain_rates(own: _Ends, other: _Ends, block: np.ndarray, positive: bool) -> dict[str, Range]:
+    """How the optimum moves as one of the `own` ends is loosened (low) or tightened (high).
+
+    Tightening acts through the stiffest chain from that end. Loosening helps only if every
+    critical chain starts there, and then through the slackest.
+    """
+
+    def onwards(values: np.ndarray, how: str) -> np.ndarray:
+        return pd.Series(values[::-1]).groupby(block[::-1]).transform(how).to_numpy()[::-1]
+
+    give = np.where(other.hard, 0.0, np.where(other.soft, other.give, np.inf))
+    stiffest = onwards(give, "cummin")
+    slackest = onwards(np.where(other.soft, other.take, 0.0), "cummax")
+    soft, hard = (onwards(ends.astype(int), "cumsum") for ends in (other.soft, other.hard))
+    chains = {"soft": own.soft * (soft + hard), "hard": own.hard * soft}
+    count = sum(int(through.sum()) for through in chains.values()) if positive else -1
+    sole = {kind: (through == count) & (through > 0) for kind, through in chains.items()}
+
+    # When both ends of a job's window move together, its own far end is no obstacle.
+    beyond = np.append(np.where(np.diff(block) == 0, stiffest[1:], np.inf), np.inf)
+    with np.errstate(divide="ignore"):
+        loosened = np.where(sole["soft"], 1 / (own.take + slackest), 0.0)
+        apart = np.where(other.hard, 0.0, beyond)
+        return {
+            "soft": Range(loosened, np.where(own.soft, 1 / (own.give + stiffest), 0.0)),
+            "both": Range(loosened, np.where(own.soft, 1 / (own.give + apart), 0.0)),
+            "hard": Range(
+                np.where(sole["hard"], 1 / slackest, 0), np.where(own.hard, 1 / stiffest, 0)
+            ),
+        }

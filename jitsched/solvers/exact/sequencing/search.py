@@ -1,0 +1,76 @@
+"""The state of a search, and its clock."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from jitsched.problems.base import ROUNDING
+from jitsched.problems.single_machine import SingleMachine
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.compiling import prepare
+from jitsched.solvers.exact.jobs import Jobs
+from jitsched.solvers.exact.timing import time_order
+from jitsched.solvers.waiting import wait_for
+
+
+class Search:
+    """The best order so far, its cost (`upper`), and a proven bound (`lower`)."""
+
+    def __init__(self, problem: SingleMachine, jobs: Jobs, budget: Budget) -> None:
+        self.problem, self.jobs, self.budget = problem, jobs, budget
+        self.order: np.ndarray | None = None
+        self.upper, self.lower = math.inf, 0.0
+        self.infeasible = False
+        self.stop = np.zeros(1, dtype=np.int64)  # kernels return soon after this is set
+
+        # An overrun this small is rounding. Forgiving it only relaxes the problem.
+        local = problem.horizon[1] - problem._origin
+        self.slack = ROUNDING * (problem._origin + len(problem) * abs(local))
+        self._deadline = time.monotonic() + budget.seconds - 1e-6 * len(problem)
+        self._reported = -math.inf
+        self.watch: Callable[[], tuple[float, float]] = lambda: (self.upper, self.lower)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def offer(self, order: np.ndarray) -> bool:
+        """Time an order, and keep it if it is the best so far."""
+        plan = time_order(self.problem, order).plan
+        if plan is None:
+            return False
+        price = self.problem._price(plan)
+        if better := (price < self.upper or self.order is None):
+            self.order, self.upper = order.copy(), price
+        return better
+
+    def call(self, kernel: Any, *arguments: Any) -> Any:
+        """Call a kernel that ends quickly by itself."""
+        self._prepare(kernel, *arguments)
+        return kernel(*arguments)
+
+    def run(self, seconds: float, kernel: Any, *arguments: Any) -> Any:
+        """Call a kernel, whose last argument is the stop flag, for at most `seconds`."""
+        self._prepare(kernel, *arguments, self.stop)
+        until = min(time.monotonic() + seconds, self._deadline)
+
+        def tick() -> None:
+            now = time.monotonic()
+            if now >= until:
+                self.stop[0] = 1
+            if self.budget.progress and now >= self._reported + 0.2:
+                self._reported = now
+                upper, lower = self.watch()
+                self.budget.progress(upper if upper < math.inf else None, lower)
+
+        self.stop[0] = 0
+        tick()
+        return wait_for(lambda: kernel(*arguments, self.stop), lambda: self.stop.fill(1), tick)
+
+    def _prepare(self, kernel: Any, *arguments: Any) -> None:
+        began = time.monotonic()
+        if prepare(kernel, *arguments):
+            self._deadline += time.monotonic() - began  # compiling happens once, and is free

@@ -1,0 +1,129 @@
+"""HiGHS, for linear programs with or without integers, and convex quadratic objectives."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from jitsched import limits
+from jitsched.errors import InputError
+from jitsched.results import Status
+from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.program import OBJECTIVE, Program
+from jitsched.solvers.shapes import Shapes, quadratic_form
+from jitsched.solvers.waiting import wait_for
+
+NAME = "highs"
+_State = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,  # the default of 1e-4 would call a worse schedule optimal
+    "mip_abs_gap": 1e-9,
+    "small_matrix_value": 1e-12,  # smaller coefficients are read as 0
+}
+
+
+def solve(program: Program, seconds: float) -> Outcome:
+    deadline = time.monotonic() + seconds
+    outcome = _run(program, seconds)
+    if outcome.point is None or not program.integer.any():
+        return outcome
+    # HiGHS takes 0.999999 for 1, and a big-M turns that into real overlap. Solve again with the
+    # integers exact, and keep the result unless the first answer depended on such a leak.
+    whole = np.rint(outcome.point)
+    fixed = replace(
+        program.relaxed(),
+        lower=np.where(program.integer, whole, program.lower),
+        upper=np.where(program.integer, whole, program.upper),
+    )
+    clean = _run(fixed, max(deadline - time.monotonic(), 0.5))
+    if clean.status is not Status.OPTIMAL or clean.bound is None:
+        return outcome
+    before = program.activity(outcome.point)[1]
+    leaked = clean.bound - before > 100 * limits.TOLERANCE * max(1, abs(before))
+    return outcome if leaked else replace(outcome, point=clean.point)
+
+
+def _run(program: Program, seconds: float) -> Outcome:
+    if not program.variables:
+        holds = program.fault(np.empty(0)) is None
+        if not holds:
+            return Outcome(Status.INFEASIBLE, NAME)
+        return Outcome(Status.OPTIMAL, NAME, np.empty(0), program.constant)
+    highs = _loaded(program)
+    highs.setOptionValue("time_limit", max(float(seconds), 1e-3))
+    highs.HandleUserInterrupt = True
+    wait_for(highs.run, highs.cancelSolve)
+    state, info = highs.getModelStatus(), highs.getInfo()
+
+    if state == _State.kInfeasible:
+        return Outcome(Status.INFEASIBLE, NAME)
+    if state in (_State.kUnbounded, _State.kUnboundedOrInfeasible) and program.cost.any():
+        rules = _run(program.without_objective(), seconds)
+        if rules.point is None:
+            return rules
+        return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")
+
+    integral, solution = bool(program.integer.any()), highs.getSolution()
+    optimal = state == _State.kOptimal
+    found = optimal or info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+    bound = info.objective_function_value if optimal else -np.inf
+    if integral:
+        bound = info.mip_dual_bound
+    return Outcome(
+        Status.OPTIMAL if optimal else Status.FEASIBLE if found else Status.UNKNOWN,
+        NAME,
+        point=np.array(solution.col_value) if found else None,
+        bound=bound if np.isfinite(bound) else None,
+        duals=np.array(solution.row_dual) if optimal and not integral else None,
+        nodes=int(info.mip_node_count) if integral else None,
+        message="" if optimal else f"HiGHS stopped: {highs.modelStatusToString(state).lower()}.",
+    )
+
+
+def _loaded(program: Program) -> Any:
+    """A new solver object with the program in it. Options stick to one, so none is reused."""
+    highs = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"This version of HiGHS refuses the option {option}.")
+    model = highspy.HighsModel()
+    lp, matrix = model.lp_, program.matrix
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = program.cost, program.constant
+    lp.col_lower_, lp.col_upper_ = program.lower, program.upper
+    lp.row_lower_, lp.row_upper_ = program.row_lower, program.row_upper
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    if program.integer.any():
+        lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in program.integer]
+    if program.nonlinear:
+        _add_quadratic_objective(model, program)
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refuses the model's numbers as too large. Rescale the data.")
+    return highs
+
+
+def _add_quadratic_objective(model: Any, program: Program) -> None:
+    only_objective = set(program.nonlinear) == {OBJECTIVE} and not program.integer.any()
+    form = quadratic_form(program.nonlinear[OBJECTIVE]) if only_objective else None
+    if form is None or Shapes(program).convex_pieces() is None:
+        raise InputError(
+            "HiGHS solves linear models, and convex quadratic objectives without integers; this "
+            "model is neither. Use --solver pyomo, which picks a method that suits it."
+        )
+    cost = program.cost.copy()
+    for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
+        cost[program.columns[id(variable)]] += factor
+    model.lp_.col_cost_, model.lp_.offset_ = cost, program.constant + form.constant
+    pairs = [[program.columns[id(variable)] for variable in pair] for pair in form.quadratic_vars]
+    left, right = np.reshape(pairs, (-1, 2)).T
+    half = sparse.coo_array((form.quadratic_coefs, (left, right)), shape=(len(cost), len(cost)))
+    triangle = sparse.tril(half + half.T, format="csc").astype(float)
+    hessian = model.hessian_
+    hessian.dim_, hessian.start_ = len(cost), triangle.indptr
+    hessian.index_, hessian.value_ = triangle.indices, triangle.data

@@ -1,0 +1,137 @@
+"""Ipopt, for smooth nonlinear programs: the build that the casadi wheel carries."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import casadi
+import numpy as np
+
+from jitsched.errors import InputError
+from jitsched.results import Status
+from jitsched.solvers import highs
+from jitsched.solvers.expressions import Terms, to_casadi
+from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.program import Program
+
+NAME = "ipopt"
+ONLY_LOCAL = "The model is not provably convex, so its optimum may only be local."
+OPTIONS = {
+    "bound_relax_factor": 0.0,  # else objectives come out below the optimum, and x^1.5 fails
+    "mu_strategy": "adaptive",
+    "tol": 1e-10,
+    "constr_viol_tol": 1e-7,
+}
+
+
+def solve(
+    program: Program, seconds: float, convex: bool, options: dict[str, Any] | None = None
+) -> Outcome:
+    """Ipopt's optimum is local, so the status is optimal only if the program is `convex`."""
+    refuse_integers(program)
+    if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():
+        return Outcome(Status.INFEASIBLE, NAME)
+    if not program.variables:
+        return highs.solve(program, seconds)
+    settings = OPTIONS | {"print_level": 0, "sb": "yes", "max_wall_time": max(seconds, 1e-3)}
+    quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+    quiet |= {"inputs_check": False, "no_nlp_grad": True}
+    guess = [0.0 if variable.value is None else variable.value for variable in program.variables]
+    with _interruptible():
+        solver = casadi.nlpsol(
+            NAME, NAME, _functions(program), quiet | {NAME: settings | (options or {})}
+        )
+        answer = solver(
+            x0=np.clip(guess, program.lower, program.upper),
+            lbx=program.lower,
+            ubx=program.upper,
+            lbg=program.row_lower,
+            ubg=program.row_upper,
+        )
+    state = solver.stats()["return_status"]
+    point, rows, by_row, by_bound = (answer[k].full().ravel() for k in ("x", "g", "lam_g", "lam_x"))
+    point = np.clip(point, program.lower, program.upper)
+
+    if state == "Solve_Succeeded" and convex:
+        gap = _slackness(by_row, rows, program.row_lower, program.row_upper)
+        gap += _slackness(by_bound, point, program.lower, program.upper)
+        return Outcome(Status.OPTIMAL, NAME, point, float(answer["f"]) - gap, duals=-by_row)
+    if state == "Diverging_Iterates":
+        return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")
+    return unproven(program, NAME, point, state, seconds)
+
+
+def refuse_integers(program: Program) -> None:
+    if program.integer.any():
+        name = program.variables[program.integer.argmax()].name
+        raise InputError(
+            f"Ipopt would treat {name} as continuous. Use --solver pyomo, which keeps integers."
+        )
+
+
+def unproven(
+    program: Program, solver: str, point: np.ndarray | None, state: str, seconds: float
+) -> Outcome:
+    """The outcome of a local solver's run that proves nothing by itself."""
+    if state in ("Solve_Succeeded", "optimal"):
+        message = ONLY_LOCAL
+    else:
+        message = f"{solver} stopped: {state.replace('_', ' ').lower()}."
+    if point is not None and program.fault(point) is None:
+        return Outcome(Status.FEASIBLE, solver, point, message=message)
+    if highs.solve(program.linear_rules(), seconds).status is Status.INFEASIBLE:
+        return Outcome(Status.INFEASIBLE, solver)
+    return Outcome(Status.UNKNOWN, solver, message=message)
+
+
+def symbolic_sums(program: Program, sums: list[Terms]) -> tuple[Any, Any]:
+    """A vector of symbols for the program's variables, and a vector of the sums in them."""
+    x = casadi.SX.sym("x", len(program.variables))
+    symbols = x.nonzeros()
+
+    def symbol(variable: Any) -> Any:
+        return symbols[program.columns[id(variable)]]
+
+    totals = [sum(factor * to_casadi(node, symbol) for factor, node in terms) for terms in sums]
+    return x, casadi.SX(casadi.vcat([casadi.SX(total) for total in totals]))
+
+
+def _functions(program: Program) -> dict[str, Any]:
+    x, extras = symbolic_sums(program, list(program.nonlinear.values()))
+    matrix = program.matrix.tocsc()
+    pattern = casadi.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
+    rows = casadi.mtimes(casadi.DM(pattern, matrix.data), x)
+    values = casadi.densify(casadi.vertcat(rows, casadi.dot(program.cost, x) + program.constant))
+    if program.nonlinear:
+        values[list(program.nonlinear)] += extras
+    return {"x": x, "f": values[-1], "g": values[: len(program.constraints), 0]}
+
+
+def _slackness(duals: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> float:
+    """The duality gap that an interior point leaves: each multiplier times its slack."""
+    slack = np.abs(np.where(duals > 0, high - values, values - low))
+    return float(np.abs(duals) @ np.where(np.isfinite(slack), slack, 0.0))
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """CasADi stops on Ctrl-C but swallows the exception, so raise it again."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = []
+
+    def remember(*_: Any) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, remember)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:
+            raise KeyboardInterrupt

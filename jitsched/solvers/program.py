@@ -1,0 +1,233 @@
+"""A Pyomo model as arrays: the one form that classification, guards and bundled solvers read."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr.visitor import identify_variables
+from scipy import sparse
+
+from jitsched import limits
+from jitsched.errors import ModelError
+from jitsched.solvers.expressions import Terms, split
+
+OBJECTIVE = -1  # its key among the rows of `Program.nonlinear`
+
+# On meeting a coefficient or a bound this large, HiGHS drops every row and still says "optimal".
+_LARGEST_COEFFICIENT, _LARGEST_BOUND = 1e15, 1e20
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost x + constant, with row_lower <= matrix x <= row_upper and lower <= x <= upper.
+
+    `nonlinear` holds the terms that rows and the objective have besides.
+    """
+
+    variables: list[Any]
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    constraints: list[Any]
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    cost: np.ndarray
+    constant: float
+    sense: int  # -1 if the model maximises, in which case its objective is negated here
+    nonlinear: dict[int, Terms]
+    columns: dict[int, int] = field(repr=False)  # id(variable) -> its position
+
+    def columns_in(self, terms: Terms) -> list[int]:
+        found = (v for _, node in terms for v in identify_variables(node, include_fixed=False))
+        return list(dict.fromkeys(self.columns[id(variable)] for variable in found))
+
+    def load(self, point: np.ndarray) -> None:
+        """Give the model's variables the values of a point."""
+        for variable, value in zip(self.variables, point.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def activity(self, point: np.ndarray) -> tuple[np.ndarray, float]:
+        """The rows' values and the objective's at a point, by Pyomo's own arithmetic."""
+        values = np.append(self.matrix @ point, self.cost @ point + self.constant)
+        if self.nonlinear:
+            self.load(point)
+        for row, terms in self.nonlinear.items():
+            try:
+                values[row] += float(sum(factor * pyo.value(node) for factor, node in terms))
+            except (ArithmeticError, ValueError, TypeError):  # outside a function's domain
+                values[row] = np.nan
+        return values[:-1], float(values[-1])
+
+    def fault(self, point: np.ndarray) -> str | None:
+        """The name of something in the model that a point breaks, if there is one."""
+        rows, objective = self.activity(point)
+        slack = 10 * limits.TOLERANCE
+        allowed = slack + 1e-7 * np.abs(rows) + 1e-9 * (abs(self.matrix) @ np.abs(point))
+        holds = (rows >= self.row_lower - allowed) & (rows <= self.row_upper + allowed)
+        if not holds.all():
+            return self.constraints[holds.argmin()].name
+        holds = (point >= self.lower - slack) & (point <= self.upper + slack)
+        holds &= ~self.integer | (np.abs(point - np.rint(point)) <= slack)
+        if not holds.all():
+            return f"the domain of {self.variables[holds.argmin()].name}"
+        return None if np.isfinite(objective) else "the domain of the objective"
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def without_objective(self) -> "Program":
+        rows = {row: terms for row, terms in self.nonlinear.items() if row != OBJECTIVE}
+        return replace(self, cost=np.zeros_like(self.cost), constant=0.0, nonlinear=rows)
+
+    def with_rows(self, rows: np.ndarray) -> "Program":
+        """The program with only the rows at the given positions."""
+        moved = {int(old): new for new, old in enumerate(rows)} | {OBJECTIVE: OBJECTIVE}
+        return replace(
+            self,
+            constraints=[self.constraints[row] for row in rows],
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            nonlinear={moved[row]: terms for row, terms in self.nonlinear.items() if row in moved},
+        )
+
+    def linear_rules(self) -> "Program":
+        """Only the linear rows, with no objective: a relaxation."""
+        rows = np.setdiff1d(np.arange(len(self.constraints)), list(self.nonlinear))
+        return self.without_objective().with_rows(rows)
+
+    def shifted(self, shift: np.ndarray) -> "Program":
+        """The program in x - shift, which must be 0 for the variables of nonlinear terms."""
+        moved = self.matrix @ shift
+        return replace(
+            self,
+            lower=self.lower - shift,
+            upper=self.upper - shift,
+            row_lower=self.row_lower - moved,
+            row_upper=self.row_upper - moved,
+            constant=self.constant + float(self.cost @ shift),
+        )
+
+
+def compile_model(model: Any) -> Program:
+    """Read a model's active constraints and its one objective, refusing unsafe numbers."""
+    objective = only_objective(model)
+    for unsupported in model.component_data_objects(pyo.SOSConstraint, active=True):
+        raise ModelError(
+            f"{unsupported.name} is an SOS constraint. State it with binary variables."
+        )
+    variables: list[Any] = []
+    columns: dict[int, int] = {}
+
+    def column(variable: Any) -> int:
+        if (position := columns.setdefault(id(variable), len(variables))) == len(variables):
+            variables.append(variable)
+        return position
+
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    starts, indices, data, bounds, nonlinear = [0], [], [], [], {}
+    for row, component in enumerate([*constraints, objective]):
+        is_objective = component is objective
+        try:
+            if is_objective:
+                low, body, high = None, int(objective.sense) * objective.expr, None
+            else:
+                low, body, high = component.to_bounded_expression(evaluate_bounds=True)
+            constant, linear, rest = split(body)
+        except (ArithmeticError, ValueError, TypeError) as error:
+            raise ModelError(f"{component.name} cannot be evaluated: {error}") from error
+        for factor, variable in linear:
+            indices.append(column(variable))
+            data.append(factor)
+        starts.append(len(data))
+        if rest:
+            nonlinear[OBJECTIVE if is_objective else row] = rest
+            for _, node in rest:
+                for variable in identify_variables(node, include_fixed=False):
+                    column(variable)
+        bounds.append(
+            (
+                -np.inf if low is None else low - constant,
+                np.inf if high is None else high - constant,
+            )
+        )
+
+    shape = len(constraints) + 1, len(variables)
+    matrix = sparse.csr_array((np.array(data, dtype=float), indices, starts), shape=shape)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    lower, upper, integer = np.array([_domain(v) for v in variables], dtype=float).reshape(-1, 3).T
+    row_lower, row_upper = np.array(bounds, dtype=float)[:-1].T
+    program = Program(
+        variables=variables,
+        lower=lower,
+        upper=upper,
+        integer=integer.astype(bool),
+        constraints=constraints,
+        matrix=matrix[:-1],
+        row_lower=row_lower,
+        row_upper=row_upper,
+        cost=matrix[[-1]].toarray()[0],
+        constant=constant,
+        sense=int(objective.sense),
+        nonlinear=nonlinear,
+        columns=columns,
+    )
+    _check_magnitudes(program, objective)
+    return program
+
+
+def only_objective(model: Any) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if not objectives:
+        raise ModelError("The model has no active objective. Add one.")
+    if len(objectives) > 1:
+        names = ", ".join(objective.name for objective in objectives[:5])
+        raise ModelError(
+            f"The model has {len(objectives)} active objectives ({names}). Keep one.",
+            objectives[1].parent_component().local_name,
+        )
+    return objectives[0]
+
+
+def _domain(variable: Any) -> tuple[float, float, bool]:
+    if variable.fixed:
+        return variable.value, variable.value, False
+    integer = not variable.is_continuous()
+    if integer and not variable.is_integer():
+        raise ModelError(
+            f"{variable.name} has a domain with gaps. Use reals, integers or binaries."
+        )
+    try:
+        low, high = variable.bounds
+    except ValueError as error:
+        raise ModelError(f"{variable.name} has a bound that cannot be used: {error}") from error
+    return -np.inf if low is None else low, np.inf if high is None else high, integer
+
+
+def _check_magnitudes(program: Program, objective: Any) -> None:
+    def require(values: np.ndarray, safe: np.ndarray, what: str, owner: Any) -> None:
+        if not safe.all():
+            component = owner(int(safe.argmin()))
+            raise ModelError(
+                f"{component.name} has the {what} {values[safe.argmin()]:g}, which solvers drop or "
+                "misread. Rescale the data, or derive a big-M from them.",
+                component.parent_component().local_name,
+            )
+
+    def row_of(entry: int) -> Any:
+        return program.constraints[np.searchsorted(program.matrix.indptr, entry, "right") - 1]
+
+    data, costs = program.matrix.data, np.append(program.cost, program.constant / 1e5)
+    require(data, np.abs(data) < _LARGEST_COEFFICIENT, "coefficient", row_of)
+    require(costs, np.abs(costs) < _LARGEST_COEFFICIENT, "coefficient", lambda _: objective)
+    for values, no_bound, owners in (
+        (program.row_lower, -np.inf, program.constraints),
+        (program.row_upper, np.inf, program.constraints),
+        (program.lower, -np.inf, program.variables),
+        (program.upper, np.inf, program.variables),
+    ):
+        safe = (np.abs(values) < _LARGEST_BOUND) | (values == no_bound)
+        require(values, safe, "bound", owners.__getitem__)

@@ -1,0 +1,152 @@
+"""Prove a program convex from the way it is written. A local optimum is global only then.
+
+The rules are those of disciplined convex programming. They are sufficient, not necessary: what
+they cannot prove counts as not convex.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.compare import compare_expressions
+from pyomo.repn import generate_standard_repn
+
+from jitsched.solvers.expressions import Terms, declared_shape, split
+from jitsched.solvers.program import OBJECTIVE, Program
+
+_LARGEST_HESSIAN = 2000
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What is proven of a function. Rising and falling are meant in every variable at once."""
+
+    convex: bool = False
+    concave: bool = False
+    rising: bool = False
+    falling: bool = False
+    least: float = -math.inf
+
+    def of(self, inner: "Shape") -> "Shape":
+        """The shape of this one-variable function applied to `inner`."""
+        affine = inner.convex and inner.concave
+        up, down = self.rising, self.falling
+        return Shape(
+            self.convex and (affine or (up and inner.convex) or (down and inner.concave)),
+            self.concave and (affine or (up and inner.concave) or (down and inner.convex)),
+            (up and inner.rising) or (down and inner.falling),
+            (up and inner.falling) or (down and inner.rising),
+            self.least,
+        )
+
+
+_NEGATION = Shape(convex=True, concave=True, falling=True)
+_FUNCTIONS = {
+    "exp": Shape(convex=True, rising=True, least=0.0),
+    "log": Shape(concave=True, rising=True),
+    "log10": Shape(concave=True, rising=True),
+    "sqrt": Shape(concave=True, rising=True, least=0.0),
+}
+
+
+class Shapes:
+    """The shapes of a program's nonlinear terms, given the bounds on its variables."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._least = program.lower.copy()
+        matrix = program.matrix
+        rows = np.setdiff1d(np.flatnonzero(np.diff(matrix.indptr) == 1), list(program.nonlinear))
+        factor, column = matrix.data[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows]]
+        bound = np.where(factor > 0, program.row_lower[rows], program.row_upper[rows])
+        np.maximum.at(self._least, column, bound / factor)  # rows that are really bounds
+
+    def convex_pieces(self) -> dict[int, list[Terms]] | None:
+        """Each nonlinear row's terms, signed and grouped into convex pieces; None if not convex."""
+        pieces = {}
+        for row, terms in self._program.nonlinear.items():
+            sign = self.direction(row)
+            signed = [(sign * factor, node) for factor, node in terms]
+            plain: list[Terms] = []
+            rest: Terms = []
+            for term in signed:
+                if self.of_sum([term]).convex:
+                    plain.append([term])
+                else:
+                    rest.append(term)
+            if sign == 0 or (rest and not _is_convex_quadratic(signed)):
+                return None
+            pieces[row] = [signed] if rest else plain
+        return pieces
+
+    def direction(self, row: int) -> int:
+        """1 if the row is held down, -1 if it is held up, and 0 if both."""
+        if row == OBJECTIVE or self._program.row_lower[row] == -np.inf:
+            return 1
+        return -1 if self._program.row_upper[row] == np.inf else 0
+
+    def of_sum(self, terms: Terms, constant: float = 0.0) -> Shape:
+        convex = concave = rising = falling = True
+        for factor, node in terms:
+            shape = self._of(node) if factor > 0 else _NEGATION.of(self._of(node))
+            convex, concave = convex and shape.convex, concave and shape.concave
+            rising, falling = rising and shape.rising, falling and shape.falling
+            constant += abs(factor) * shape.least
+        return Shape(convex, concave, rising, falling, constant)
+
+    def _inner(self, node: Any) -> Shape:
+        constant, linear, nonlinear = split(node)
+        return self.of_sum(linear + nonlinear, constant)
+
+    def _of(self, node: Any) -> Shape:
+        if node.is_variable_type():
+            if node.fixed:
+                return Shape(True, True, True, True, node.value)
+            return Shape(True, True, True, False, self._least[self._program.columns[id(node)]])
+        if node.is_named_expression_type():
+            return Shape(convex=declared_shape(node) == "rising convex", rising=True, least=0.0)
+        first, last = node.args[0], node.args[-1]
+        if isinstance(node, nodes.PowExpression) and pyo.is_fixed(last):
+            return self._power(first, pyo.value(last))
+        if isinstance(node, nodes.PowExpression) and pyo.is_fixed(first) and pyo.value(first) > 1:
+            return _FUNCTIONS["exp"].of(self._inner(last))
+        if isinstance(node, nodes.DivisionExpression) and pyo.is_fixed(first):
+            reciprocal = self._power(last, -1)
+            return reciprocal if pyo.value(first) >= 0 else _NEGATION.of(reciprocal)
+        if isinstance(node, nodes.ProductExpression) and compare_expressions(first, last):
+            return self._power(first, 2)
+        if isinstance(node, nodes.AbsExpression):
+            return self._power(first, 2)  # the same shape as a square
+        if isinstance(node, nodes.UnaryFunctionExpression):
+            return _FUNCTIONS.get(node.getname(), Shape()).of(self._inner(first))
+        return Shape()
+
+    def _power(self, base: Any, exponent: float) -> Shape:
+        inner = self._inner(base)
+        if inner.least >= 0 or exponent % 1:  # a fractional power has no negative base
+            convex = not 0 < exponent < 1
+            return Shape(convex, not convex, exponent > 0, exponent < 0, 0.0).of(inner)
+        return Shape(convex=True, least=0.0).of(inner) if exponent % 2 == 0 < exponent else Shape()
+
+
+def quadratic_form(terms: Terms) -> Any:
+    """Pyomo's standard form of a sum, or None if its degree is above 2."""
+    form = generate_standard_repn(sum(factor * node for factor, node in terms), quadratic=True)
+    return form if form.nonlinear_expr is None else None
+
+
+def _is_convex_quadratic(terms: Terms) -> bool:
+    if (form := quadratic_form(terms)) is None:
+        return False
+    ids = dict.fromkeys(id(variable) for pair in form.quadratic_vars for variable in pair)
+    place = {key: position for position, key in enumerate(ids)}
+    if len(place) > _LARGEST_HESSIAN:
+        return False
+    half = np.zeros((len(place), len(place)))
+    for (left, right), factor in zip(form.quadratic_vars, form.quadratic_coefs, strict=True):
+        half[place[id(left)], place[id(right)]] += factor
+    eigenvalues = np.linalg.eigvalsh(half + half.T)
+    return bool((eigenvalues >= -1e-13 * np.abs(eigenvalues).max(initial=0)).all())
