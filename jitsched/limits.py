@@ -1,7 +1,10 @@
 """Sizes past which jitsched refuses at once, and its default tolerances."""
 
 ROWS = 10_000_000
-MAGNITUDE = 1e15  # above this a float no longer holds every whole number's neighbours apart
+FILE_BYTES = 2**31
+WORKBOOK_BYTES = 2**30  # unpacked
+WORKBOOK_CELLS = 50_000_000  # in the rectangle that one sheet uses
+MAGNITUDE = 1e15  # beyond this, floats are too coarse for times and solvers misread them
 PENALTY_CHARACTERS = 500
 PENALTY_EXPONENT = 16
 MODEL_VARIABLES = 2_000_000

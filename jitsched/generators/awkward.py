@@ -50,7 +50,7 @@ class Draw:
         release = self.sometimes(self.numbers(0, self.room), 0.5, 0)
         work = np.cumsum(processing)
         earliest_end = np.maximum.accumulate(release - work + processing) + work
-        margin = self.numbers(-2 if self.chance(0.3) else 0, 4)
+        margin = self.numbers(-3, 1) if self.chance(0.25) else self.numbers(0, 4)
         return self.scaled(
             release=release, deadline=self.sometimes(earliest_end + margin, 0.5, np.inf)
         )

@@ -1,0 +1,56 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import secrets
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from jitsched.errors import InputError, listing
+
+
+def check_target(path: Any, extensions: Collection[str], inputs: Iterable[Any] = ()) -> str:
+    """Refuse a path that cannot or must not be written. Returns its extension, in lower case."""
+    target = Path(path)
+    if (extension := target.suffix.lower()) not in extensions:
+        raise InputError(
+            f"{path}: the extension chooses the format. Use {listing(extensions, 'or')}."
+        )
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
+    if target.is_dir():
+        raise InputError(f"{path}: this is a folder. Name a file.")
+    for source in filter(None, inputs):
+        if target.exists() and os.path.exists(source) and target.samefile(source):
+            raise InputError(
+                f"{path}: this is the input, which is never replaced. Choose another name."
+            )
+    return extension
+
+
+@contextmanager
+def replacing(path: Any) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` if the block ends well, and else vanishes."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".jitsched-{secrets.token_hex(4)}{target.suffix.lower()}")
+    try:
+        scratch.touch(exist_ok=False)
+        yield scratch
+        with open(scratch, "r+b") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: it cannot be written ({error.strerror}). Close it if it is open elsewhere, "
+            "or choose another place."
+        ) from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Any, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")

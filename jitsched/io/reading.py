@@ -1,0 +1,164 @@
+"""`read`: a problem from a file, however it was saved."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from jitsched import limits
+from jitsched.catalog import entry_named
+from jitsched.errors import InputError, TableError, counted, listing, quoted, unknown_choice
+from jitsched.io import orlib, records, text, workbooks
+from jitsched.io.dates import ORDERS
+from jitsched.io.headers import Vocabulary
+from jitsched.io.layout import find_table
+from jitsched.io.sheets import FrameSheet, Sheet
+from jitsched.io.table import Table
+from jitsched.problems.base import Problem
+
+log = logging.getLogger("jitsched")
+
+_DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def read(
+    problem: str,
+    source: Any,
+    *,
+    sheet: str | None = None,
+    column: Mapping[str, str] | None = None,
+    header: Sequence[str] | None = None,
+    ignore: Iterable[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    start: Any = None,
+    unit: str | None = None,
+    instance: int | None = None,
+    h: float | None = None,
+    jobs: int | None = None,
+    **options: Any,
+) -> Any:
+    """Read the named problem from CSV, TSV, xlsx, xls, ods or JSON, told apart by content.
+
+    `source` is a path, "-" for standard input, an open file or a DataFrame. What each header was
+    read as goes to the logger "jitsched". Anything ambiguous is an InputError, which one of these
+    settles:
+
+    sheet: the sheet's name.
+    column: our name to the file's header, as in {"due": "Termin"}.
+    header: the names of the columns in order, for a table with no header.
+    ignore: headers to leave out.
+    encoding: of a text file.
+    decimal: "point" or "comma".
+    dates: "day-first" or "month-first"; "serial" or "numbers" for what look like a spreadsheet's.
+    start, unit: the date of time 0, and the unit of the numbers.
+    instance, h, jobs: for an OR-Library file, the instance's number from 1, the common due date's
+        share of the work, and the instances' size if the file does not hold 125.
+    options: the problem's own.
+    """
+    kind = entry_named(problem).problem
+    if decimal not in _DECIMALS:
+        raise unknown_choice("option decimal", decimal, ["point", "comma"])
+    if dates is not None and dates not in ORDERS:
+        raise unknown_choice("option dates", dates, ORDERS)
+    if dates == "serial" and start is None:
+        raise InputError("option dates: serial needs --start and --unit too.")
+    if instance is None and (h is not None or jobs is not None):
+        raise InputError("--h and --jobs are for OR-Library files. Give --instance too.")
+    vocabulary = Vocabulary(
+        kind._COLUMNS, column or {}, [ignore] if isinstance(ignore, str) else ignore
+    )
+    names = header.split(",") if isinstance(header, str) else header
+    is_path = isinstance(source, str | os.PathLike) and source != "-"
+    where = (
+        os.fspath(source)
+        if is_path
+        else "standard input"
+        if isinstance(source, str)
+        else "the table"
+    )
+
+    table = None
+    try:
+        if instance is not None:
+            content = text.as_utf8(_bytes_of(source), encoding).decode()
+            sheets: list[Sheet] = [
+                FrameSheet(pd.DataFrame(orlib.orlib_table(content, instance, h, jobs)))
+            ]
+        else:
+            sheets = _sheets_of(source, encoding, has_header=not names)
+        layout = find_table(sheets, vocabulary, sheet, names)
+        if layout.sheet.name is not None and len(sheets) > 1:
+            where += f", sheet {quoted(layout.sheet.name)}"
+        table = Table(layout, vocabulary)
+        unit = table.convert(start, unit, _DECIMALS[decimal], dates)
+        made = kind(table.columns, start=start, unit=unit, **options)
+    except InputError as error:
+        if str(error).startswith("option "):
+            raise
+        if isinstance(error, TableError) and table is not None:
+            place = ", ".join(filter(None, [where, table.place(error)]))
+            raise InputError(f"{place}: {error.reason}") from None
+        raise InputError(f"{where}: {error}") from None
+
+    _report(made, table, where)
+    if is_path:
+        vars(made)["_source"] = os.path.abspath(source)  # no output may replace it
+    return made
+
+
+def _sheets_of(source: Any, encoding: str | None, has_header: bool) -> list[Sheet]:
+    if isinstance(source, pd.DataFrame):
+        return [FrameSheet(source)]
+    data = _bytes_of(source)
+    if workbooks.is_workbook(data):
+        return workbooks.workbook_sheets(data)
+    data = text.as_utf8(data, encoding)
+    if has_header and orlib.looks_like(data):
+        raise InputError(
+            "It holds only whole numbers. If it is an OR-Library file, choose from it with "
+            "--instance; if it is a table, name its columns with --header."
+        )
+    return [records.json_sheet(data)] if records.is_json(data) else text.text_sheets(data)
+
+
+def _bytes_of(source: Any) -> bytes:
+    if isinstance(source, str) and source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    try:
+        if hasattr(source, "read"):
+            data = source.read()
+        elif not isinstance(source, str | os.PathLike):
+            raise InputError(
+                f"A {type(source).__name__} cannot be read. Give a path or a DataFrame."
+            )
+        elif os.path.getsize(source) > limits.FILE_BYTES:
+            data = None
+        else:
+            with open(source, "rb") as file:
+                data = file.read()
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"{getattr(error, 'strerror', error)}. Check the path and its rights."
+        ) from None
+    if data is None or len(data) > limits.FILE_BYTES:
+        raise InputError(
+            f"It is larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it."
+        )
+    return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def _report(problem: Problem, table: Table, where: str) -> None:
+    readings = (
+        name if h.text == name else f"{quoted(h.text)} as {name}"
+        for name, h in table.headers.items()
+    )
+    log.info(
+        "%s: %s; read %s.", where, counted(len(problem), problem._noun), listing(readings, most=30)
+    )
+    if table.ignored:
+        log.warning("Ignored %s.", listing(map(quoted, table.ignored)))

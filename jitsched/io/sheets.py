@@ -1,0 +1,68 @@
+"""A file's cells, before anything is known of the table in them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass
+class Body:
+    """The cells below a header: one Series for each position asked for."""
+
+    columns: dict[int, pd.Series]
+    lines: np.ndarray  # each entry's row number in the file
+
+
+class Sheet:
+    """A grid of cells. Empty ones are ""."""
+
+    word = "row"  # what the file calls one job
+    first_line = 1
+    decimal: str | None = None  # the decimal mark to assume if nothing in the cells tells
+
+    def __init__(self, rows: list[list[Any]], name: str | None = None) -> None:
+        self._rows, self.name = rows, name
+
+    @property
+    def rows(self) -> list[list[Any]]:
+        return self._rows
+
+    @property
+    def head(self) -> list[list[Any]]:
+        """Enough of the first rows to find the header in."""
+        return self.rows[:200]
+
+    def body(self, header: int, width: int, numeric: set[int], textual: set[int]) -> Body:
+        rows = self.rows[header + 1 :]
+        columns = {
+            at: pd.Series([row[at] if at < len(row) else "" for row in rows], dtype=object)
+            for at in numeric | textual
+        }
+        return Body(columns, np.arange(len(rows)) + header + 1 + self.first_line)
+
+    def transposed(self) -> "Sheet":
+        width = max(map(len, self.head), default=0)
+        padded = (row + [""] * (width - len(row)) for row in self.head)
+        turned = Sheet([list(column) for column in zip(*padded, strict=True)], self.name)
+        turned.word, turned.decimal = "column", self.decimal
+        return turned
+
+
+class FrameSheet(Sheet):
+    """A table whose header is known: a DataFrame, or JSON records."""
+
+    first_line, decimal = 0, "."
+
+    def __init__(self, frame: pd.DataFrame, word: str = "row") -> None:
+        self._frame = frame.reset_index(drop=frame.index.names == [None])
+        self.word = word
+        super().__init__([[str(name) for name in self._frame.columns]])
+
+    def body(self, header: int, width: int, numeric: set[int], textual: set[int]) -> Body:
+        columns = {at: self._frame.iloc[:, at] for at in numeric | textual}
+        return Body(columns, np.arange(len(self._frame)) + 1)
+
+    def transposed(self) -> Sheet:
+        return Sheet([])

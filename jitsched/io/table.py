@@ -1,0 +1,190 @@
+"""From the cells under a header to the columns that a problem takes."""
+
+import logging
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jitsched.errors import InputError, TableError, listing, quoted
+from jitsched.io import dates
+from jitsched.io.headers import Header, Vocabulary
+from jitsched.io.layout import Layout
+from jitsched.io.numbers import read_numbers
+from jitsched.problems.clock import SECONDS, UNITS, Clock
+from jitsched.problems.schema import Kind
+from jitsched.problems.tables import is_empty
+
+log = logging.getLogger("jitsched")
+
+_TOTAL = re.compile(
+    r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?|合计|合計|итого", re.IGNORECASE
+)
+
+
+class Table:
+    """The recognised columns of a sheet, which remember where in the file each cell was."""
+
+    def __init__(self, layout: Layout, vocabulary: Vocabulary) -> None:
+        self._sheet = layout.sheet
+        self.headers, self.ignored = vocabulary.match(layout.titles)
+        self._schema = {name: vocabulary.columns[name] for name in self.headers}
+        self._fills = {part: name for name, column in self._schema.items() for part in column.fills}
+        numeric = {h.position for name, h in self.headers.items() if self._schema[name].numeric}
+        textual = {header.position for header in self.headers.values()} - numeric
+        body = layout.sheet.body(layout.header, len(layout.titles), numeric, textual)
+        self._lines = body.lines
+        self.columns = {
+            name: body.columns[header.position] for name, header in self.headers.items()
+        }
+        for name in self._named(Kind.ID, Kind.IDS, Kind.PENALTY):
+            self.columns[name] = _trimmed(self.columns[name])
+
+    def convert(
+        self, start: Any, unit: str | None, decimal: str | None, order: str | None
+    ) -> str | None:
+        """Read numbers, dates and units. Returns the unit that the numbers are then in."""
+        numeric = {name: self.columns[name] for name in self.headers if self._schema[name].numeric}
+        self.columns |= read_numbers(numeric, decimal, self._sheet.decimal)
+        self._drop_empty_rows()
+        self._take_row_of_units()
+        self._drop_totals()
+
+        times = {name: self.columns[name] for name in self._named(Kind.TIME)}
+        self.columns |= dates.read_dates(times, order)
+        for name in self._named(Kind.LENGTH):
+            self.columns[name] = dates.read_durations(self.columns[name])
+        unit = self._agree_on_unit(Clock(unit=unit).unit)
+        for name in times:
+            if self.headers[name].unit not in SECONDS:
+                moment = Clock(start, unit).start
+                self.columns[name] = dates.read_serials(self.columns[name], name, moment, order)
+        return unit
+
+    def place(self, error: TableError) -> str:
+        """Where a fault is, in the file's own rows and headers."""
+        across = "row" if self._sheet.word == "column" else "column"
+        place = []
+        if error.rows:
+            plural = "s" if len(error.rows) > 1 else ""
+            place.append(f"{self._sheet.word}{plural} {listing(self._lines[list(error.rows)])}")
+        if error.column:
+            header = self.headers.get(self._fills.get(error.column, error.column))
+            place.append(f"{across} {quoted(header.text if header else error.column)}")
+        return ", ".join(place)
+
+    def _named(self, *kinds: Kind) -> list[str]:
+        return [name for name, column in self._schema.items() if column.kind in kinds]
+
+    def _keep(self, kept: np.ndarray) -> None:
+        self._lines = self._lines[kept]
+        self.columns = {
+            name: cells[kept].reset_index(drop=True) for name, cells in self.columns.items()
+        }
+
+    def _drop_empty_rows(self) -> None:
+        empty = np.ones(len(self._lines), dtype=bool)
+        for cells in sorted(self.columns.values(), key=lambda cells: cells.dtype.kind == "O"):
+            empty &= is_empty(cells)
+            if not empty.any():
+                return
+        self._keep(~empty)
+
+    def _take_row_of_units(self) -> None:
+        if len(self._lines) < 2:
+            return
+        first = {
+            name: cells.iloc[0]
+            for name, cells in self.columns.items()
+            if self._schema[name].numeric
+        }
+        if not all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in first.values()):
+            return
+        units = {name: UNITS.get(cell.strip("()[]. ").lower()) for name, cell in first.items()}
+        if any(units.values()):
+            for name, header in self.headers.items():
+                self.headers[name] = Header(
+                    header.position, header.text, units.get(name) or header.unit
+                )
+            log.info("Read %s %d as units.", self._sheet.word, self._lines[0])
+            self._keep(np.arange(len(self._lines)) > 0)
+
+    def _drop_totals(self) -> None:
+        """A last row that is labelled as a total, or has no id, and adds up the others."""
+        ids, amounts = (
+            self._named(Kind.ID),
+            self._named(Kind.LENGTH, Kind.COUNT) or self._named(Kind.TIME),
+        )
+        if len(self._lines) < 2 or not ids:
+            return
+        label, last = self.columns[ids[0]].iloc[-1], len(self._lines) - 1
+        labelled = isinstance(label, str) and _TOTAL.fullmatch(label)
+        if not labelled and is_empty(self.columns[ids[0]].iloc[-2:]).tolist() != [False, True]:
+            return
+        values = np.array(
+            [c if isinstance(c, int | float) else np.nan for c in self.columns[amounts[0]]]
+        )
+        adds_up = np.isclose(values[:-1].sum(), values[-1], rtol=1e-9)
+        if labelled and adds_up:
+            log.warning("Skipped %s %d, which holds totals.", self._sheet.word, self._lines[-1])
+            self._keep(np.arange(last + 1) < last)
+        elif labelled or (adds_up and last > 1):
+            reason = "this looks like totals. Remove it, or give it another id if it is not."
+            raise TableError(reason, ids[0], [last])
+
+    def _agree_on_unit(self, unit: str | None) -> str | None:
+        """Convert the columns whose headers state a unit to `unit`. Without it, they must agree."""
+        stated = {
+            name: header
+            for name in self._named(Kind.TIME, Kind.LENGTH)
+            if (header := self.headers[name]).unit
+            and any(_is_number(c) for c in self.columns[name])
+        }
+        units = {header.unit for header in stated.values()}
+        if len(units) > 1 and (unit is None or not units <= SECONDS.keys()):
+            told = listing(
+                f"{quoted(header.text)} is in {header.unit}" for header in stated.values()
+            )
+            known = units <= SECONDS.keys()
+            cure = "Name the one to count in, such as --unit hours." if known else "Use one unit."
+            raise InputError(f"The units are mixed: {told}. {cure}")
+        for name, header in stated.items():
+            if unit and header.unit != unit:
+                if header.unit not in SECONDS:
+                    raise InputError(
+                        f"{quoted(header.text)} cannot be converted to {unit}. Rename it."
+                    )
+                self.columns[name] = _scaled(
+                    self.columns[name], SECONDS[header.unit], SECONDS[unit]
+                )
+                log.info("Converted %s from %s to %s.", quoted(header.text), header.unit, unit)
+        return unit or next((stated for stated in units if stated in SECONDS), None)
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
+
+
+def _scaled(cells: pd.Series, times: int, over: int) -> pd.Series:
+    if cells.dtype.kind in "iuf":
+        return cells.astype(float) * times / over
+    return pd.Series(
+        [c * times / over if _is_number(c) and abs(c) < 1e300 else c for c in cells], dtype=object
+    )
+
+
+def _trimmed(cells: pd.Series) -> pd.Series:
+    """Text without spaces around it, or the quote that keeps a spreadsheet from running it."""
+    values = cells.to_numpy(object)
+    try:
+        if not re.search(r"[\s']", "".join(values)):
+            return cells
+    except TypeError:  # not all of it is text
+        pass
+    trimmed = [cell.strip() if isinstance(cell, str) else cell for cell in values]
+    guarded = ("'=", "'+", "'-", "'@")
+    return pd.Series(
+        [c[1:] if isinstance(c, str) and c.startswith(guarded) else c for c in trimmed],
+        dtype=object,
+    )

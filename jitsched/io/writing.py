@@ -1,0 +1,94 @@
+"""Tables out. Users' text stays text: no cell is ever a formula."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jitsched.errors import InputError
+from jitsched.io.documents import document, dumps, plain
+from jitsched.io.files import check_target, replacing, write_text
+from jitsched.problems.base import Problem
+from jitsched.problems.schema import Kind
+
+TABLE_FORMATS = (".csv", ".xlsx", ".json")
+_SHEET_ROWS = 1_048_575
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV in which text that a spreadsheet would run gets a leading quote. `read` takes it off."""
+    guarded = table.copy(deep=False)
+    for name, cells in table.items():
+        if cells.dtype.kind == "O":
+            text = cells.fillna("").astype(str)
+            runs = text.str.match(r"\s*[=+\-@]") & ~text.str.fullmatch(r"[+-]?\d+(\.\d+)?")
+            guarded[name] = text.mask(runs, "'" + text[runs])
+    return guarded.to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(path: Any, table: pd.DataFrame) -> None:
+    text = csv_text(table)
+    write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark
+
+
+def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
+    for table in sheets.values():
+        if len(table) > _SHEET_ROWS:
+            raise InputError(
+                f"{path}: a sheet holds {_SHEET_ROWS:,} rows, not {len(table):,}. Use .csv."
+            )
+    settings = {"options": {"strings_to_formulas": False, "strings_to_urls": False}}
+    with (
+        replacing(path) as scratch,
+        pd.ExcelWriter(scratch, engine="xlsxwriter", engine_kwargs=settings) as book,
+    ):
+        for name, table in sheets.items():
+            sheet = book.book.add_worksheet(name)
+            sheet.add_write_handler(str, _write_as_text)
+            zoned = table.select_dtypes("datetimetz")  # a spreadsheet has no time zones
+            table = table.assign(
+                **{column: list(map(plain, cells)) for column, cells in zoned.items()}
+            )
+            table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
+            sheet.set_column(0, table.shape[1], 20)
+
+
+def _write_as_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
+    """XlsxWriter would take {=...} for an array formula, whatever its options say."""
+    return sheet.write_string(row, column, text, *style) if text else None
+
+
+def problem_table(problem: Problem) -> pd.DataFrame:
+    """A problem's table as a user would write it: no column of defaults, and no infinities."""
+    table = problem.jobs.reset_index()
+    for column in problem._COLUMNS:
+        if column.default is not None and column.kind is not Kind.LENGTH:
+            if (table[column.name] == column.default).all():
+                del table[column.name]
+    for column in problem._COLUMNS:
+        if column.fills and set(column.fills) <= set(table):
+            first, second = column.fills
+            if table[first].equals(table[second]):
+                table = table.drop(columns=second).rename(columns={first: column.name})
+    for column in problem._COLUMNS:
+        if column.numeric and column.name in table:
+            values = table[column.name].replace([np.inf, -np.inf], np.nan)
+            if column.kind is Kind.TIME and problem._clock.start is not None:
+                table[column.name] = problem._clock.to_dates(values.to_numpy())
+            else:
+                table[column.name] = (
+                    values.astype("Int64") if (values.dropna() % 1 == 0).all() else values
+                )
+    return table
+
+
+def write_problem(path: Any, problem: Problem, inputs: list[Any]) -> None:
+    """Write a problem's table in a form that `read` takes back."""
+    extension, table = check_target(path, TABLE_FORMATS, inputs), problem_table(problem)
+    if extension == ".csv":
+        write_csv(path, table)
+    elif extension == ".xlsx":
+        write_workbook(path, {problem.name: table})
+    else:
+        write_text(path, dumps(document(rows=table)) + "\n")
