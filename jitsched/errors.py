@@ -1,7 +1,10 @@
 """The errors that a user can cause, and the wording that messages share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class InputError(ValueError):
@@ -37,7 +40,7 @@ class TableError(InputError):
 
 def quoted(value: object, longest: int = 60) -> str:
     """A user's value, cut short and in quotes."""
-    text = str(value)
+    text = printable(str(value)[: longest + 1])
     return f'"{text}"' if len(text) <= longest else f'"{text[:longest]}..."'
 
 
@@ -68,3 +71,8 @@ def unknown_choice(what: str, given: object, choices: Iterable[str]) -> InputErr
     hint = f"Did you mean {close[0]}? " if close else ""
     cure = f"Choose {listing(names, 'or', most=30)}." if names else "There is none to choose."
     return InputError(f"{what}: {quoted(given)} is not known. {hint}{cure}")
+
+
+def printable(text: object) -> str:
+    """Text whose control characters are spelt out, so that none can steer a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))

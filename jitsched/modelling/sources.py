@@ -23,7 +23,10 @@ from jitsched.solving import build_model
 class ModelSource:
     """Makes a model for any problem, and words its faults with the user's own line numbers."""
 
-    def __init__(self, model: Any = None, formulation: str | None = None) -> None:
+    def __init__(
+        self, model: Any = None, formulation: str | None = None, content: bytes | None = None
+    ) -> None:
+        """`content` stands in for the file at the path `model`, on a machine that lacks it."""
         if model is not None and formulation is not None:
             raise InputError("Give a model or a formulation, not both.")
         self.formulation, self.is_ours = formulation, model is None
@@ -32,7 +35,9 @@ class ModelSource:
         self._given = model
         if isinstance(model, str | os.PathLike):
             self.path = os.fspath(model)
-            self._given = self._load(self.path)
+            self._given = self._load(
+                self.path, read_model_file(self.path) if content is None else content
+            )
         elif inspect.isfunction(model):
             with contextlib.suppress(OSError):
                 self.path, self.text = inspect.getfile(model), "".join(inspect.findsource(model)[0])
@@ -79,13 +84,7 @@ class ModelSource:
             return ""
         return f"{self.path}, line {line}: " if line else f"{self.path}: "
 
-    def _load(self, path: str) -> Callable[[Problem], Any]:
-        try:
-            source = Path(path).read_bytes()
-        except OSError as error:
-            raise ModelError(
-                f"{path}: {error.strerror}. Write a model to start from with `jitsched model`."
-            ) from None
+    def _load(self, path: str, source: bytes) -> Callable[[Problem], Any]:
         # Windows PowerShell writes `jitsched model ... > mine.py` as UTF-16.
         if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
             source = source.decode("utf-16", errors="replace").encode()
@@ -122,3 +121,11 @@ class ModelSource:
             raise ModelError(f"{place}{type(error).__name__}: {reason}") from error
         finally:
             sys.path.remove(folder)
+
+
+def read_model_file(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        cure = "Write a model to start from with `jitsched model`."
+        raise ModelError(f"{path}: {error.strerror}. {cure}") from None

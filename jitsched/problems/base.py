@@ -33,6 +33,7 @@ class Problem(ABC):
     _COLUMNS: ClassVar[tuple[Column, ...]]  # the id comes first
     _OPTIONS: ClassVar[tuple[Option, ...]]
     _ORDERED: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of columns, lower then upper
+    _source: str | None = None  # the file that it was read from
 
     def __init__(
         self, table: Any, *, start: Any = None, unit: str | None = None, **options: Any
@@ -79,7 +80,9 @@ class Problem(ABC):
     def replace(self, table: Any = None, **options: Any) -> Self:
         """A problem like this one, with another table or other options."""
         settings = {"start": self._clock.start, "unit": self._clock.unit, **self._options}
-        return type(self)(self.jobs if table is None else table, **settings | options)
+        problem = type(self)(self.jobs if table is None else table, **settings | options)
+        vars(problem)["_source"] = self._source
+        return problem
 
     def evaluate(
         self,

@@ -18,7 +18,7 @@ from jitsched.solvers.waiting import wait_for
 
 NAME = "highs"
 _State = highspy.HighsModelStatus
-_OPTIONS = {
+OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,  # the default of 1e-4 would call a worse schedule optimal
     "mip_abs_gap": 1e-9,
@@ -87,7 +87,7 @@ def _run(program: Program, seconds: float) -> Outcome:
 def _loaded(program: Program) -> Any:
     """A new solver object with the program in it. Options stick to one, so none is reused."""
     highs = highspy.Highs()
-    for option, value in _OPTIONS.items():
+    for option, value in OPTIONS.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"This version of HiGHS refuses the option {option}.")
     model = highspy.HighsModel()

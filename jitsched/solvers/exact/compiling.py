@@ -11,6 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Starting Numba takes longer than interpreting a kernel on arrays of up to this many rows.
 INTERPRET_UP_TO = 64
 
+_DISPATCHERS: list[Any] = []
+
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], always: bool) -> None:
@@ -29,9 +31,11 @@ class _Kernel:
         import numba
 
         try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+            compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
         except RuntimeError:  # neither the package's folder nor the user's cache is writable
-            return numba.njit(nogil=True, error_model="numpy")(self._function)
+            compiled = numba.njit(nogil=True, error_model="numpy")(self._function)
+        _DISPATCHERS.append(compiled)
+        return compiled
 
     @property
     def _numba_type_(self) -> Any:
@@ -62,3 +66,8 @@ def prepare(function: Any, *arguments: Any) -> bool:
     misses = sum(function._compiled.stats.cache_misses.values())
     function._compiled.compile(tuple(map(numba.typeof, arguments)))
     return sum(function._compiled.stats.cache_misses.values()) > misses
+
+
+def count_ready() -> int:
+    """Grows whenever a kernel is compiled or loaded, which lets a benchmark leave that out."""
+    return sum(len(dispatcher.overloads) for dispatcher in _DISPATCHERS)

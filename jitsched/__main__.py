@@ -1,0 +1,3 @@
+from jitsched.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Sweeps of instances, formulations and solvers against the exact algorithm."""

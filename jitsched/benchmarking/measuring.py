@@ -1,0 +1,128 @@
+"""The child process that carries out runs.
+
+It reads pickled tasks from standard input. On standard output it answers with the seconds that
+each stage may take, and then with the row. It ends as soon as its parent does.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from jitsched.benchmarking.tasks import DEFAULT, Instance, Row, Task
+from jitsched.catalog import CATALOG
+from jitsched.checking import measures
+from jitsched.checking.comparison import judge_exact
+from jitsched.checking.diagnosis import diagnose
+from jitsched.checking.report import Report
+from jitsched.errors import InputError
+from jitsched.modelling.runs import run_model
+from jitsched.modelling.sources import ModelSource
+from jitsched.results import Plan, Result
+from jitsched.solvers import health, highs
+from jitsched.solvers.exact import compiling
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solving import run_exact
+
+_SECONDS_TO_COMPILE = 600.0
+
+
+class Runner:
+    def __init__(self, allow: Callable[[float], None]) -> None:
+        self._allow = allow
+        self._last: tuple[tuple[str, float], Report, Plan | None] | None = None
+        self._versions = " ".join(f"{name}={v}" for name, v in health.versions().items() if v)
+        compiling.INTERPRET_UP_TO = -1
+        highs.OPTIONS["threads"] = 1
+        # Load the solvers and the formulations before anything is timed.
+        list(health.examine(external=False))
+        for formulation in (f for entry in CATALOG.values() for f in entry.formulations):
+            import_module(f"jitsched.models.{formulation.module}")
+
+    def run(self, task: Task) -> Row:
+        try:
+            measured = self._measure(task)
+        except InputError as error:
+            measured = {"status": "refused", "message": str(error)}
+        except Exception as error:
+            measured = {"status": "crashed", "message": f"{type(error).__name__}: {error}"}
+        return task.row(**measured, versions=self._versions)
+
+    def _measure(self, task: Task) -> Row:
+        alone, plan = self._exact(task.instance, task.time_limit)
+        exact, problem = alone.exact, alone.exact.problem
+        if not task.model:
+            judged = alone.verdict != "inconclusive"
+            unjudged = {} if judged else {"verdict": None, "message": exact.message}
+            return _compared(exact, alone) | {"solve_seconds": exact.seconds} | unjudged
+        self._allow(task.time_limit + grace(task.time_limit))
+        if task.source is None:
+            source = ModelSource(formulation=None if task.model == DEFAULT else task.model)
+        else:
+            source = ModelSource(task.model, content=task.source)
+        run = run_model(problem, source, task.solver, task.time_limit)
+        self._allow(task.time_limit + _SECONDS_TO_COMPILE)
+        report = diagnose(alone, plan, run, task.time_limit, restricted=False)
+        return _compared(run.result, report) | measures.statistics(run)
+
+    def _exact(self, instance: Instance, seconds: float) -> tuple[Report, Plan | None]:
+        """The exact answer, solved again for as long as solving it loads or compiles anything."""
+        key = instance.identity, seconds
+        if self._last is None or self._last[0] != key:
+            while True:
+                self._allow(seconds + _SECONDS_TO_COMPILE)
+                problem = instance.make()
+                before = compiling.count_ready(), len(sys.modules)
+                result, plan = run_exact(problem, Budget(seconds))
+                if before == (compiling.count_ready(), len(sys.modules)):
+                    break
+            self._last = key, judge_exact(result.problem, result, plan), plan
+        return self._last[1:]
+
+
+def grace(seconds: float) -> float:
+    """The time allowed past the limit, for building the model and for the solver to stop."""
+    return max(5.0, seconds / 2)
+
+
+def _compared(result: Result, report: Report) -> Row:
+    optimum = report.exact.objective if report.exact.status == "optimal" else None
+    gap = None
+    if optimum is not None and result.objective is not None:
+        gap = (result.objective - optimum) / max(1.0, abs(optimum))
+    return {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "exact_optimum": optimum,
+        "gap": gap,
+        "verdict": report.verdict,
+        "cause": report.cause,
+        "message": "" if report.verdict == "agree" else report.message,
+    }
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a model or a solver prints stays out of the answers
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    def answer(content: Any) -> None:
+        pickle.dump(content, answers)
+        answers.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    runner = Runner(answer)
+    while True:
+        answer(runner.run(tasks.get()))

@@ -1,0 +1,89 @@
+"""The results file: CSV with one line a run, each added and flushed to disk as its run ends."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from jitsched.benchmarking.tasks import Row
+from jitsched.errors import InputError, printable
+from jitsched.io.files import check_target, write_text
+from jitsched.io.writing import csv_text
+
+FORMAT_VERSION = 1
+COLUMNS = {
+    "format_version": "Int64",
+    **dict.fromkeys(["run", "problem", "options", "instance"], "str"),
+    **dict.fromkeys(["size", "seed"], "Int64"),
+    **dict.fromkeys(["model", "formulation", "solver"], "str"),
+    "time_limit": "float64",
+    "status": "str",
+    **dict.fromkeys(["objective", "bound", "exact_optimum", "gap"], "float64"),
+    **dict.fromkeys(["verdict", "cause"], "str"),
+    **dict.fromkeys(["build_seconds", "solve_seconds"], "float64"),
+    "kind": "str",
+    **dict.fromkeys(["variables", "integers", "constraints", "nonzeros", "nodes"], "Int64"),
+    **dict.fromkeys(["message", "versions"], "str"),
+}
+_HEADER = ",".join(COLUMNS) + "\n"
+
+
+class Store:
+    """With no path, the rows are kept in memory only."""
+
+    def __init__(self, path: Any, inputs: list[Any]) -> None:
+        self._path = None if path is None else Path(path)
+        self._text = _HEADER
+        if self._path is None:
+            return
+        check_target(path, [".csv"], inputs)
+        found = self._path.read_bytes() if self._path.exists() else b""
+        if found:
+            self._text = self._whole_lines(found.decode("utf-8-sig", errors="replace"))
+        if self._text.encode() != found:
+            write_text(path, self._text)
+
+    def _whole_lines(self, text: str) -> str:
+        """The file without a last line that lacks its end: a kill cut it short, so it is rerun."""
+        header, *lines = text.replace("\r\n", "\n").split("\n")
+        ours = all(line.startswith(f"{FORMAT_VERSION},") for line in lines[:-1] if line)
+        if header + "\n" != _HEADER or not ours:
+            raise InputError(
+                f"{self._path}: it is not a results file of format {FORMAT_VERSION}, so nothing is "
+                "added to it. Choose another name, or upgrade jitsched if a later one wrote it."
+            )
+        return "\n".join([header, *lines[:-1], ""])
+
+    def add(self, row: Row) -> None:
+        cells = {name: row.get(name) for name in COLUMNS} | {"format_version": FORMAT_VERSION}
+        cells = {n: printable(cell) if isinstance(cell, str) else cell for n, cell in cells.items()}
+        line = csv_text(pd.DataFrame([cells]).astype(COLUMNS)).removeprefix(_HEADER)
+        self._text += line
+        if self._path is None:
+            return
+        try:
+            with self._path.open("ab") as file:
+                file.write(line.encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(
+                f"{self._path}: {error.strerror}. Mend that, and run again to resume."
+            ) from None
+
+    def rows(self) -> pd.DataFrame:
+        try:
+            table = pd.read_csv(
+                io.StringIO(self._text),
+                dtype=COLUMNS,
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+            )
+        except ValueError as error:
+            raise InputError(
+                f"{self._path}: it is damaged ({error}). Remove the faulty line."
+            ) from None
+        return table.drop_duplicates("run", ignore_index=True)

@@ -1,0 +1,142 @@
+"""`bench`: a grid of instances, formulations and solvers, against the exact algorithm."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from jitsched import limits
+from jitsched.benchmarking import workers as pools
+from jitsched.benchmarking.store import Store
+from jitsched.benchmarking.tasks import DEFAULT, Instance, Task
+from jitsched.catalog import Entry, entry_named
+from jitsched.errors import InputError, quoted
+from jitsched.io.files import check_target
+from jitsched.io.reading import read
+from jitsched.modelling.sources import read_model_file
+from jitsched.problems.base import Problem
+from jitsched.problems.schema import positive_number, whole_number
+from jitsched.solvers.dispatch import BUNDLED
+
+
+def bench(
+    problem: str,
+    *,
+    sizes: Iterable[int] = (),
+    seeds: Iterable[int] = (0, 1, 2),
+    files: Iterable[Any] = (),
+    formulations: Iterable[str] = (),
+    models: Iterable[Any] = (),
+    solvers: Iterable[str] = ("pyomo",),
+    time_limit: float = limits.TIME_LIMIT,
+    out: Any = None,
+    plot: Any = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Run every model on every solver and instance, and return one row for each run.
+
+    sizes, seeds: of generated instances.
+    files: paths of tables, or problems that are already read.
+    formulations, models: ours by name, and the paths of model files. With neither, the default.
+    out: a CSV file that gets each row as it is finished. Runs already in it are not repeated.
+    plot: a PNG, SVG or PDF file for the scaling curves and the performance profile.
+    workers: local processes, one for each core by default.
+    scheduler: the address of a Dask scheduler, to run there instead.
+    progress: called with the number of runs done and the number in all.
+    options: the problem's own.
+    """
+    entry, seconds = entry_named(problem), positive_number(time_limit, "option time_limit")
+    instances = [*_generated(entry, sizes, seeds, options), *_given(entry, _each(files), options)]
+    if not instances:
+        raise InputError("There is nothing to run. Give --sizes, or some files.")
+    sources: dict[str, bytes | None] = {
+        name if name == DEFAULT else entry.formulation(name).name: None
+        for name in _each(formulations)
+    }
+    sources |= {os.fspath(path): read_model_file(path) for path in _each(models)}
+    inputs = [*(i.data._source for i in instances if i.data is not None), *_each(models)]
+    names = _solvers(_each(solvers), installed_here=scheduler is None)
+    tasks = {}
+    for instance in instances:
+        pairs = product(names, (sources or {DEFAULT: None}).items())
+        runs = [Task(instance, solver, seconds, *model) for solver, model in pairs]
+        tasks |= {task.row()["run"]: task for task in [Task(instance, "exact", seconds), *runs]}
+
+    if plot is not None:
+        from jitsched.benchmarking import figures  # loads Matplotlib
+
+        check_target(plot, figures.PICTURE_FORMATS, inputs)
+    count = pools.cores() if workers is None else whole_number(workers, "option workers", least=1)
+    store = Store(out, inputs)
+    done = set(store.rows()["run"])
+    waiting = [task for run, task in tasks.items() if run not in done]
+    report = progress or (lambda done, total: None)
+    report(len(tasks) - len(waiting), len(tasks))
+    if waiting:
+        rows = (
+            pools.run_on_cluster(waiting, scheduler)
+            if scheduler
+            else pools.run_locally(waiting, count)
+        )
+        with closing(rows):
+            for finished, row in enumerate(rows, len(tasks) - len(waiting) + 1):
+                store.add(row)
+                report(finished, len(tasks))
+
+    table = store.rows().set_index("run", drop=False).loc[list(tasks)].reset_index(drop=True)
+    if plot is not None:
+        figures.save(table, plot)
+    return table
+
+
+def _each(values: Any) -> list[Any]:
+    """A list, from one value or several."""
+    return [values] if isinstance(values, str | int | os.PathLike | Problem) else list(values)
+
+
+def _generated(entry: Entry, sizes: Any, seeds: Any, options: dict[str, Any]) -> Iterator[Instance]:
+    name = entry.problem.name
+    for size, seed in product(_each(sizes), _each(seeds)):
+        size, seed = whole_number(size, "option sizes", least=1), whole_number(seed, "option seeds")
+        if size > limits.ROWS:
+            raise InputError(f"option sizes: {size:,} is past the limit of {limits.ROWS:,} rows.")
+        complete = _storable(Instance(name, "", 3, options, 0).make())
+        yield Instance(name, f"n{size}-seed{seed}", size, complete, seed)
+
+
+def _given(entry: Entry, files: list[Any], options: dict[str, Any]) -> Iterator[Instance]:
+    for number, file in enumerate(files, 1):
+        data = file if isinstance(file, Problem) else read(entry.problem.name, file, **options)
+        if not isinstance(data, entry.problem):
+            raise InputError(
+                f"option files: number {number} is {data.name}, not {entry.problem.name}."
+            )
+        name = os.path.basename(data._source) if data._source else f"problem {number}"
+        yield Instance(data.name, name, len(data), _storable(data), data=data)
+
+
+def _storable(problem: Problem) -> dict[str, Any]:
+    if any(map(callable, problem.options.values())):
+        raise InputError(
+            "A sweep records its options as text. Give penalties as text, not functions."
+        )
+    return problem.options
+
+
+def _solvers(names: list[str], installed_here: bool) -> list[str]:
+    names = [name for name in dict.fromkeys(names) if name != "exact"]  # that one always runs
+    for name in names:
+        if installed_here and name not in BUNDLED:
+            from jitsched.solvers.external import find
+
+            if find(name) is None:
+                raise InputError(
+                    f"option solver: {quoted(name)} is not installed. See `jitsched doctor`."
+                )
+    return names

@@ -1,0 +1,75 @@
+"""One run of a sweep, described so that any machine can carry it out."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jitsched.catalog import CATALOG
+from jitsched.problems.base import Problem
+
+Row = dict[str, Any]
+DEFAULT = "default"  # the formulation that suits each instance
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A generated instance travels as its size and seed, and any other as its data."""
+
+    problem: str
+    name: str
+    size: int
+    options: dict[str, Any]
+    seed: int | None = None
+    data: Problem | None = None
+
+    def make(self) -> Problem:
+        """A new problem object, with nothing cached in it."""
+        if self.data is not None:
+            return self.data.replace()
+        entry = CATALOG[self.problem]
+        table = entry.generate("typical", np.random.default_rng(self.seed), self.size)
+        return entry.problem(table, **self.options)
+
+    @cached_property
+    def identity(self) -> str:
+        content = (
+            b""
+            if self.data is None
+            else pd.util.hash_pandas_object(self.data.jobs).to_numpy().tobytes()
+        )
+        described = json.dumps([self.problem, self.name, self.options], sort_keys=True)
+        return hashlib.sha256(described.encode() + content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Task:
+    instance: Instance
+    solver: str
+    time_limit: float
+    model: str = ""  # a formulation's name or a file's; empty for the exact algorithm
+    source: bytes | None = None  # the file's content, since a cluster may not see the file
+
+    @property
+    def key(self) -> str:
+        """The same for the same work, so that a resumed sweep can tell what is done."""
+        described = json.dumps([self.instance.identity, self.solver, self.time_limit, self.model])
+        return hashlib.sha256(described.encode() + (self.source or b"")).hexdigest()[:16]
+
+    def row(self, **measured: Any) -> Row:
+        instance = self.instance
+        return {
+            "run": f"r{self.key}",
+            "problem": instance.problem,
+            "options": json.dumps(instance.options, sort_keys=True),
+            "instance": instance.name,
+            "size": instance.size,
+            "seed": instance.seed,
+            "model": self.model,
+            "solver": self.solver,
+            "time_limit": self.time_limit,
+        } | measured

@@ -1,0 +1,148 @@
+"""One subcommand for each problem, with just that problem's columns and options."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import jitsched
+from jitsched.catalog import CATALOG, Entry
+from jitsched.cli.terminal import guarded
+from jitsched.errors import InputError, quoted
+from jitsched.problems.schema import Column
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, Option(help="Seeds every random choice.")]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each solver run or search.")]
+Model = Annotated[
+    str | None, Option(metavar="FILE", help="A Python file with build(problem). It is run as code.")
+]
+Formulation = Annotated[str | None, Option(metavar="NAME", help="One of the formulations above.")]
+Solver = Annotated[
+    str,
+    Option(
+        metavar="NAME", help="pyomo picks. Or highs, ipopt, a Pyomo solver, or an Ipopt's path."
+    ),
+]
+Out = Annotated[
+    list[str] | None,
+    Option(metavar="FILE", help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html. Repeatable."),
+]
+Restricted = Annotated[
+    bool, Option("--restricted", help="The model has side constraints: a dearer optimum is fine.")
+]
+File = Annotated[
+    str, Argument(metavar="FILE", help="A table in any usual format; - for standard input.")
+]
+
+_READING: dict[str, tuple[Any, str, str]] = {
+    "sheet": (str, "NAME", "The workbook's sheet, if several fit."),
+    "column": (list[str], "NAME=HEADER", "Read a header as one of the columns. Repeatable."),
+    "header": (str, "NAMES", "The columns in order, with commas, if there is no header."),
+    "ignore": (list[str], "HEADER", "Leave a header out. Repeatable."),
+    "encoding": (str, "NAME", "Of a text file, such as cp1251."),
+    "decimal": (str, "point|comma", "The decimal mark, if the numbers do not tell."),
+    "dates": (str, "HOW", "day-first, month-first, serial or numbers, if in doubt."),
+    "start": (str, "DATE", 'The date of time 0, such as "2027-03-15 06:00".'),
+    "unit": (str, "UNIT", "seconds, minutes, hours, days or weeks."),
+}
+_OR_LIBRARY: dict[str, tuple[Any, str, str]] = {
+    "instance": (int, "NUMBER", "Read this instance of an OR-Library file."),
+    "h": (float, "SHARE", "OR-Library: the common due date over the total work."),
+    "jobs": (int, "NUMBER", "OR-Library: the instances' size, if there are not 125."),
+}
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The problem that the user named, with its options and the options for reading it."""
+
+    name: str
+    options: dict[str, Any]
+    reading: dict[str, Any]
+
+    def read(self, file: str) -> Any:
+        reading = dict(self.reading)
+        for pair in reading.get("column", []):
+            if "=" not in pair:
+                raise InputError(f"option column: {quoted(pair)} has no =. Write it as due=Termin.")
+        reading["column"] = dict(pair.split("=", 1) for pair in reading.get("column", []))
+        return jitsched.read(self.name, file, **reading, **self.options)
+
+
+def add_for_each_problem(
+    app: typer.Typer, verb: str, command: Callable[..., int], words: list[str]
+) -> None:
+    """`command` takes a `Chosen` first. Only the subcommand that `words` names is built in full."""
+    group = typer.Typer(
+        help=inspect.getdoc(command), no_args_is_help=True, subcommand_metavar="PROBLEM [ARGS]..."
+    )
+    app.add_typer(group, name=verb)
+    for name, entry in CATALOG.items():
+        summary = (inspect.getdoc(entry.problem) or "").splitlines()[0]
+        function = _subcommand(command, entry) if words[:2] == [verb, name] else lambda: None
+        group.command(name, help=_help(entry), short_help=summary)(function)
+
+
+def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None]:
+    own = list(inspect.signature(command).parameters.values())[1:]
+    problem = {
+        option.name: _parameter(
+            option.name,
+            type(option.default),
+            "|".join(option.choices)
+            or ("NUMBER" if isinstance(option.default, float) else "PENALTY"),
+            option.help,
+            option.default,
+        )
+        for option in entry.problem._OPTIONS
+    }
+    offered = _READING | (_OR_LIBRARY if entry.problem is jitsched.EarlyTardy else {})
+    reads_tables = any(parameter.name in ("file", "files") for parameter in own)
+    reading = {
+        n: _parameter(n, kind | None, *texts)
+        for n, (kind, *texts) in offered.items()
+        if reads_tables
+    }
+
+    def run(**values: Any) -> int:
+        options = {name: values.pop(name) for name in problem}
+        given = {name: value for name in reading if (value := values.pop(name)) is not None}
+        return command(Chosen(entry.problem.name, options, given), **values)
+
+    own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+    parameters = [*problem.values(), *own, *reading.values()]
+    function: Any = guarded(run)
+    function.__signature__ = inspect.Signature(parameters)
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return function
+
+
+def _parameter(
+    name: str, kind: Any, metavar: str, help: str, default: Any = None
+) -> inspect.Parameter:
+    option = Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)
+    annotation = Annotated[kind, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def _help(entry: Entry) -> str:
+    def line(column: Column) -> str:
+        default = "" if column.default is None else f" (default {column.default:g})"
+        if column.default is not None and math.isinf(column.default):
+            default = " (default none)"
+        if column.fills:
+            default = f" (instead of {' and '.join(column.fills)})"
+        return f"  {column.name + '*' * column.required:<16}{column.help}{default}"
+
+    # A paragraph that opens with \b is not rewrapped.
+    about = (inspect.getdoc(entry.problem) or "").replace("\n\n", "\n\n\b\n")
+    columns = "\n".join(map(line, entry.problem._COLUMNS))
+    formulations = ", ".join(formulation.name for formulation in entry.formulations)
+    return f"{about}\n\n\b\nColumns (* required):\n{columns}\n\nFormulations: {formulations}."

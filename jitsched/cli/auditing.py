@@ -1,0 +1,122 @@
+"""jitsched audit"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import jitsched
+from jitsched._lazy import Deferred
+from jitsched.cli import arguments as given
+from jitsched.cli import terminal
+from jitsched.cli.checking import show_schedules
+from jitsched.cli.terminal import Exit
+from jitsched.errors import InputError, ModelError, counted
+
+_EXITS = {
+    "error": Exit.BAD_INPUT,
+    "fail": Exit.DISAGREE,
+    "inconclusive": Exit.UNDECIDED,
+    "pass": Exit.OK,
+}
+
+
+def audit(
+    chosen: given.Chosen,
+    models: Annotated[
+        list[str] | None, Argument(metavar="[MODEL]...", help="Python files with build(problem).")
+    ] = None,
+    formulation: given.Formulation = None,
+    without: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMNS", help="Columns that the model ignores, with commas."),
+    ] = None,
+    instances: Annotated[int, Option(help="How many instances to try.")] = 150,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Start no instance after this.")
+    ] = 12.0,
+    solver: given.Solver = "pyomo",
+    restricted: given.Restricted = False,
+    seed: given.Seed = 0,
+    out: Annotated[
+        str | None, Option(metavar="FILE", help="Save the counterexample: .csv, .xlsx or .json.")
+    ] = None,
+    as_json: given.Json = False,
+) -> int:
+    """Hunt for a small instance on which a model is wrong."""
+    from jitsched.io import writing
+    from jitsched.io.files import check_target
+
+    paths: list[str | None] = [*models] if models else [None]
+    if out:
+        check_target(out, writing.TABLE_FORMATS, paths)
+    marks = []
+    for number, path in enumerate(paths, 1):
+        name = path or formulation or "default"
+        try:
+            found = jitsched.audit(
+                chosen.name,
+                path,
+                formulation=formulation,
+                solver=solver,
+                instances=instances,
+                seed=seed,
+                without=",".join(without or []),
+                time_limit=time_limit,
+                restricted=restricted,
+                **chosen.options,
+            )
+        except InputError as error:
+            if not isinstance(error, ModelError) and str(error).startswith("option "):
+                raise
+            terminal.note(f"Error: {error}")
+            marks.append(
+                {"model": name, "outcome": "error", "passed": False, "message": str(error)}
+            )
+            continue
+        marks.append(_mark(name, found))
+        if not as_json:
+            _show(name, found, marks[-1])
+        if out and found.counterexample is not None:
+            target = Path(out)
+            if len(paths) > 1:
+                target = target.with_stem(f"{target.stem}-{number}-{Path(name).stem}")
+            writing.write_problem(target, found.counterexample, paths)
+            terminal.note(f"Wrote {target}.")
+    if as_json:
+        passed = all(mark["passed"] for mark in marks)
+        terminal.print_json(Deferred("io.documents:document")(passed=passed, audits=marks))
+    return next(
+        code for outcome, code in _EXITS.items() if any(m["outcome"] == outcome for m in marks)
+    )
+
+
+def _mark(name: str, found: Any) -> dict[str, Any]:
+    failed = found.counterexample is not None
+    return {
+        "model": name,
+        "outcome": "fail" if failed else "pass" if found.passed else "inconclusive",
+        "passed": found.passed,
+        "message": str(found),
+        "cause": found.report.cause if failed else None,
+        "agreed": found.agreed,
+        "unfinished": found.unfinished,
+        "declined": found.declined,
+        "counterexample": Deferred("io.writing:problem_table")(found.counterexample)
+        if failed
+        else None,
+        "report": found.report.to_dict() if failed else None,
+    }
+
+
+def _show(name: str, found: Any, mark: dict[str, Any]) -> None:
+    if (problem := found.counterexample) is None:
+        terminal.headline(mark["outcome"], f": {name}")
+        terminal.say(mark["message"])
+        return
+    terminal.say(f"A counterexample to {name}, with {counted(len(problem), problem._noun)}:")
+    terminal.show(mark["counterexample"])
+    terminal.say()
+    show_schedules(found.report)
+    terminal.headline(f"fail ({found.report.cause})", f": {name}")
+    terminal.say(found.report.message)

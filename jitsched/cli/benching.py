@@ -1,0 +1,89 @@
+"""jitsched bench"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import jitsched
+from jitsched import limits
+from jitsched._lazy import Deferred
+from jitsched.cli import arguments as given
+from jitsched.cli import terminal
+from jitsched.cli.terminal import Exit
+from jitsched.errors import InputError, quoted
+
+
+def bench(
+    chosen: given.Chosen,
+    files: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Tables to run.")] = None,
+    sizes: Annotated[str, Option(metavar="N,N", help="Generate instances of these sizes.")] = "",
+    seeds: Annotated[
+        str, Option(metavar="N,N", help="One instance for each size and seed.")
+    ] = "0,1,2",
+    formulation: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Ours. Repeatable.")
+    ] = None,
+    model: Annotated[list[str] | None, Option(metavar="FILE", help="Yours. Repeatable.")] = None,
+    solver: Annotated[
+        list[str] | None, Option(metavar="NAME", help="pyomo by default. Repeatable.")
+    ] = None,
+    time_limit: given.TimeLimit = limits.TIME_LIMIT,
+    out: Annotated[
+        str | None, Option(metavar="FILE", help="A .csv to add rows to, and resume from.")
+    ] = None,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw curves: .png, .svg or .pdf.")
+    ] = None,
+    workers: Annotated[
+        int | None, Option(help="Local processes; one for each core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
+    ] = None,
+    as_json: given.Json = False,
+) -> int:
+    """Time formulations and solvers against the exact algorithm."""
+    from jitsched.benchmarking.summary import summarise
+
+    problems = [chosen.read(file) for file in files or []]
+    with terminal.progress_line() as update:
+        rows = jitsched.bench(
+            chosen.name,
+            sizes=_numbers(sizes, "sizes"),
+            seeds=_numbers(seeds, "seeds"),
+            files=problems,
+            formulations=_names(formulation),
+            models=model or [],
+            solvers=_names(solver) or ["pyomo"],
+            time_limit=time_limit,
+            out=out,
+            plot=plot,
+            workers=workers,
+            scheduler=scheduler,
+            progress=lambda done, total: update(f"{done} of {total} runs done"),
+            **chosen.options,
+        )
+    summary = summarise(rows)
+    if as_json:
+        terminal.print_json(Deferred("io.documents:document")(summary=summary, rows=rows))
+    else:
+        terminal.show(summary, most=len(summary))
+    troubled = rows[rows["status"].isin(["refused", "crashed", "overran"]) | rows["cause"].notna()]
+    for row in (
+        troubled.drop_duplicates(["model", "solver"]).fillna({"model": "exact"}).itertuples()
+    ):
+        terminal.note(f"{row.model} on {row.instance}: {row.message}")
+    if out is None:
+        terminal.note("The rows were not saved; --out keeps them, and lets a sweep resume.")
+    return Exit.DISAGREE if summary["disagree"].any() else Exit.OK
+
+
+def _names(values: list[str] | None) -> list[str]:
+    return [name.strip() for value in values or [] for name in value.split(",")]
+
+
+def _numbers(text: str, option: str) -> list[int]:
+    try:
+        return [int(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"option {option}: {quoted(text)} is not a list such as 10,100.") from None

@@ -1,0 +1,109 @@
+"""jitsched check"""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import jitsched
+from jitsched import limits
+from jitsched.cli import arguments as given
+from jitsched.cli import outputs, terminal
+from jitsched.cli.terminal import Exit
+from jitsched.errors import counted, figure
+
+_EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
+
+
+def check(
+    chosen: given.Chosen,
+    file: given.File,
+    model: given.Model = None,
+    formulation: given.Formulation = None,
+    solver: given.Solver = "pyomo",
+    time_limit: given.TimeLimit = limits.TIME_LIMIT,
+    restricted: given.Restricted = False,
+    certificate_only: Annotated[
+        bool, Option("--certificate-only", help="Run no model; verify the exact result's proof.")
+    ] = False,
+    stats: Annotated[
+        bool, Option("--stats", help="Show the model's size, relaxation bound and node count.")
+    ] = False,
+    seed: given.Seed = 0,
+    out: given.Out = None,
+    as_json: given.Json = False,
+) -> int:
+    """Check a model's optimum against the exact algorithm's."""
+    outputs.check_outputs(out, file, model)
+    problem = chosen.read(file)
+    with terminal.search_progress() as progress:
+        report = jitsched.check(
+            problem,
+            model,
+            solver=solver,
+            formulation=formulation,
+            time_limit=time_limit,
+            restricted=restricted,
+            certificate_only=certificate_only,
+            relaxation=stats,
+            seed=seed,
+            progress=progress,
+        )
+    outputs.write_outputs(report, report.exact.objective is not None, out)
+    if as_json:
+        terminal.print_json(report.to_dict())
+    else:
+        _show(report, stats)
+    return _EXITS[report.verdict]
+
+
+def _show(report: Any, stats: bool) -> None:
+    from jitsched.reporting.tables import sides
+
+    show_schedules(report)
+    terminal.show(sides(report.exact, report.model))
+    terminal.say()
+    if stats:
+        _show_statistics(report.statistics)
+    if report.certified:
+        terminal.say("Certificate: verified, with no solver.")
+    if report.duals:
+        compared, wrong = report.duals["compared"], report.duals["mismatches"]
+        first = (
+            " {job}'s {column}: price {exact:.6g}, dual {dual:.6g}.".format(**wrong[0])
+            if wrong
+            else ""
+        )
+        terminal.say(
+            f"Duals: {compared - len(wrong):,} of {compared:,} unique prices match.{first}"
+        )
+    verdict = f"{report.verdict} ({report.cause})" if report.cause else report.verdict
+    terminal.headline(
+        verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"
+    )
+    terminal.say(report.message)
+
+
+def show_schedules(report: Any) -> None:
+    """The exact schedule, and beside a wrong verdict the model's too."""
+    theirs = report._model_schedule if report.cause or report.restriction_price else None
+    if theirs is not None:
+        terminal.say("The model's schedule:")
+        terminal.show(theirs)
+        terminal.say()
+    if (theirs is not None or report.cause) and not report.exact.schedule.empty:
+        terminal.say("The exact schedule:")
+    outputs.show_schedule(report.exact)
+
+
+def _show_statistics(facts: dict[str, Any]) -> None:
+    terminal.say(
+        f"Model: {facts['formulation']}, {facts['kind']}, {counted(facts['variables'], 'variable')} "
+        f"({facts['integers']:,} integer), {counted(facts['constraints'], 'constraint')}, "
+        f"{counted(facts['nonzeros'], 'nonzero')}."
+    )
+    bound, nodes = facts["relaxation_bound"], facts["nodes"]
+    terminal.say(
+        f"Relaxation bound: {'none' if bound is None else figure(round(bound, 9))}. "
+        f"Nodes: {'none' if nodes is None else nodes}. "
+        f"Built in {facts['build_seconds']:.3f} s, solved in {facts['solve_seconds']:.3f} s."
+    )

@@ -1,0 +1,42 @@
+"""`--out`, and the parts of a result that `check` and `solve` both print."""
+
+from pathlib import Path
+from typing import Any
+
+from jitsched.cli import terminal
+from jitsched.io.files import check_target
+
+
+def check_outputs(paths: list[str] | None, *inputs: str | None) -> None:
+    """Refuse a bad path before the work is done, not after."""
+    if paths:
+        from jitsched.reporting.saving import FORMATS
+
+        for path in paths:
+            check_target(path, FORMATS, inputs)
+
+
+def write_outputs(subject: Any, has_schedule: bool, paths: list[str] | None) -> None:
+    if paths:
+        from jitsched.reporting.saving import WITHOUT_SCHEDULE
+
+        for path in paths:
+            if has_schedule or Path(path).suffix.lower() in WITHOUT_SCHEDULE:
+                subject.save(path)
+                terminal.note(f"Wrote {path}.")
+            else:
+                terminal.note(f"Did not write {path}: there is no schedule.")
+
+
+def show_schedule(result: Any) -> None:
+    from jitsched.reporting.tables import cell_text
+
+    if result.schedule.empty:
+        return
+    terminal.show(result.schedule)
+    if len(result.schedule) > terminal.ROWS:
+        terminal.note("The schedule is shortened here; --out and --json give all of it.")
+    for name, value in result.details.items():
+        shown = f"{value:.2%}" if name.endswith("_gap") else cell_text(value)
+        terminal.say(f"{name.replace('_', ' ')}: {shown}")
+    terminal.say()

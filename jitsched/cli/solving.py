@@ -1,0 +1,114 @@
+"""jitsched solve"""
+
+import math
+from itertools import islice
+from typing import Annotated, Any
+
+from typer import Option
+
+import jitsched
+from jitsched import limits
+from jitsched._lazy import Deferred
+from jitsched.cli import arguments as given
+from jitsched.cli import outputs, terminal
+from jitsched.cli.terminal import Exit
+from jitsched.errors import InputError, figure
+
+_EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.INFEASIBLE}
+_LONGEST_COUNT = 4000  # digits; Python's JSON reader refuses much more
+
+
+def solve(
+    chosen: given.Chosen,
+    file: given.File,
+    solver: Annotated[
+        str | None,
+        Option(metavar="NAME", help="exact by default; or pyomo, highs, ipopt and so on."),
+    ] = None,
+    model: given.Model = None,
+    formulation: given.Formulation = None,
+    time_limit: given.TimeLimit = limits.TIME_LIMIT,
+    explain: Annotated[bool, Option("--explain", help="Say what limits the optimum.")] = False,
+    prices: Annotated[
+        bool, Option("--prices", help="What one more unit of each time is worth.")
+    ] = False,
+    trace: Annotated[
+        bool, Option("--trace", help="Show the paper's steps on a small table.")
+    ] = False,
+    every: Annotated[
+        bool, Option("--all", help="Count and list due-date's optimal sequences.")
+    ] = False,
+    limit: Annotated[int, Option(min=0, help="How many sequences --all lists.")] = 20,
+    seed: given.Seed = 0,
+    out: given.Out = None,
+    as_json: given.Json = False,
+) -> int:
+    """Solve a problem, by its exact algorithm unless told otherwise."""
+    outputs.check_outputs(out, file, model)
+    if (explain or prices) and (model or formulation or solver not in (None, "exact")):
+        raise InputError(
+            "--explain and --prices come from the exact algorithm. Drop the solver or model."
+        )
+    problem = chosen.read(file)
+    extras: dict[str, Any] = _sequences(problem, limit) if every else {}
+    if trace:
+        extras["trace"] = Deferred("reporting.traces:trace")(problem).lines
+    with terminal.search_progress() as progress:
+        settings = {
+            "time_limit": time_limit,
+            "formulation": formulation,
+            "model": model,
+            "seed": seed,
+        }
+        result = jitsched.solve(problem, solver, progress=progress, **settings)  # type: ignore[arg-type]
+    if explain:
+        extras["explanation"] = jitsched.explain(result)
+    if prices and result.objective is not None:
+        extras["prices"] = jitsched.prices(result).reset_index()
+
+    outputs.write_outputs(result, result.objective is not None, out)
+    if as_json:
+        terminal.print_json(result.to_dict() | Deferred("io.documents:plain")(extras))
+    else:
+        _show(result, extras)
+    return _EXITS.get(result.status, Exit.UNDECIDED)
+
+
+def _sequences(problem: Any, limit: int) -> dict[str, Any]:
+    count = jitsched.count_optimal_sequences(problem)
+    size = math.log10(count)
+    return {
+        "optimal_sequences": list(islice(jitsched.optimal_sequences(problem), limit)),
+        "optimal_sequence_count": count if size < _LONGEST_COUNT else None,
+        "optimal_sequence_count_log10": size,
+    }
+
+
+def _show(result: Any, extras: dict[str, Any]) -> None:
+    if "trace" in extras:
+        for line in [*extras["trace"], ""]:
+            terminal.say(line, indent="    ")
+    outputs.show_schedule(result)
+    if "prices" in extras:
+        terminal.say("The change in cost for one more unit of each time:")
+        terminal.show(extras["prices"])
+        terminal.say()
+    if "optimal_sequences" in extras:
+        count, size = extras["optimal_sequence_count"], extras["optimal_sequence_count_log10"]
+        total = f"{count:,}" if size < 60 else f"about 10^{size:.2f}"
+        terminal.say(
+            f"Optimal sequences: {total}, of which {len(extras['optimal_sequences']):,} follow."
+        )
+        for sequence in extras["optimal_sequences"]:
+            terminal.say("  " + ", ".join(sequence), indent="    ")
+        terminal.say()
+
+    facts = [] if result.objective is None else [f"objective {figure(result.objective)}"]
+    if result.status != "optimal" and result.bound is not None:
+        facts += [f"bound {figure(result.bound)}"] + (
+            [] if result.gap is None else [f"gap {result.gap:.3%}"]
+        )
+    told = f": {', '.join(facts)}" if facts else ""
+    terminal.headline(result.status, f"{told} ({result.solver}, {result.seconds:.3f} s)")
+    for text in dict.fromkeys(filter(None, [result.message, extras.get("explanation")])):
+        terminal.say(text)

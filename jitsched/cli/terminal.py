@@ -1,0 +1,154 @@
+"""Printing, progress and exit codes. Users' text is never read as markup or as control codes."""
+
+import functools
+import json
+import logging
+import os
+import sys
+import textwrap
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+import typer
+
+from jitsched._lazy import Deferred
+from jitsched.errors import InputError, figure, printable
+
+ROWS = 21  # longer tables show their two ends
+_COLOURS = {"agree": "green", "optimal": "green", "pass": "green", "disagree": "red", "fail": "red"}
+
+
+class Exit(IntEnum):
+    OK = 0
+    DISAGREE = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    UNDECIDED = 4
+    OUR_FAULT = 70
+    INTERRUPTED = 130
+
+
+def guarded(command: Callable[..., int]) -> Callable[..., None]:
+    """Turn a command's return value or its error into the exit status."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        try:
+            with _notes_shown():
+                code = command(**values)
+            sys.stdout.flush()
+        except InputError as error:
+            note(f"Error: {error}")
+            if values.get("as_json"):
+                print(json.dumps({"error": str(error)}))
+            code = Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            note("Interrupted.")
+            os._exit(Exit.INTERRUPTED)  # a solver's thread may not have stopped yet
+        except BrokenPipeError:
+            os._exit(141)
+        except MemoryError:
+            note("Error: there is not enough memory. Use a smaller table or formulation.")
+            code = Exit.BAD_INPUT
+        except Exception:  # a status of 1 would pass for "disagree"
+            traceback.print_exc()
+            note("This is a fault in jitsched. Please report it, with the data.")
+            code = Exit.OUR_FAULT
+        raise typer.Exit(int(code))
+
+    return run
+
+
+@contextmanager
+def _notes_shown() -> Iterator[None]:
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(record.getMessage())
+
+    log, handler = logging.getLogger("jitsched"), Notes()
+    level, propagate = log.level, log.propagate
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
+def note(text: str) -> None:
+    """A message on standard error."""
+    for line in text.split("\n"):
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def say(text: str = "", indent: str = "") -> None:
+    """A paragraph, wrapped only for a terminal, so that a pipe gets it on one line."""
+    text = printable(text)
+    if sys.stdout.isatty():
+        width = min(os.get_terminal_size().columns or 100, 100)
+        text = textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    print(text)
+
+
+def headline(word: str, rest: str = "") -> None:
+    colour = _COLOURS.get(word.split()[0], "yellow")
+    typer.echo(typer.style(word, fg=colour, bold=True) + printable(rest))
+
+
+def show(table: Any, most: int = ROWS) -> None:
+    from rich.cells import cell_len
+
+    from jitsched.reporting.tables import is_text, text_rows
+
+    rows = [list(map(str, table.columns)), *text_rows(table, most)]
+    widths = [max(map(cell_len, cells)) for cells in zip(*filter(None, rows), strict=True)]
+    left = is_text(table)
+    for number, row in enumerate(rows):
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False))
+        cells = (
+            c + gap if flush else gap + c for c, gap, flush in zip(row, gaps, left, strict=False)
+        )
+        line = "  ".join(cells).rstrip() if row else f"... {len(table) - most:,} more rows ..."
+        typer.secho(line, bold=True if number == 0 else None)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(Deferred("io.documents:dumps")(content))
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """A status on standard error: redrawn in a terminal, and elsewhere every five seconds."""
+    is_terminal, last = sys.stderr.isatty(), time.monotonic()
+
+    def update(text: str) -> None:
+        nonlocal last
+        if is_terminal:
+            print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
+        elif time.monotonic() > last + 5:
+            last = time.monotonic()
+            note(text)
+
+    try:
+        yield update
+    finally:
+        if is_terminal:
+            update("")
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[[float | None, float], None]]:
+    with progress_line() as update:
+
+        def report(best: float | None, bound: float) -> None:
+            found = "no order yet" if best is None else f"best {figure(best)}, bound {bound:.7g}"
+            update(f"Searching: {found}. Ctrl-C stops.")
+
+        yield report

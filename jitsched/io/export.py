@@ -1,0 +1,98 @@
+"""`export`: a model as an LP, MPS or NL file, or as LaTeX."""
+
+import io
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from jitsched.catalog import entry_of
+from jitsched.errors import InputError, ModelError
+from jitsched.io import latex
+from jitsched.io.files import check_target, replacing, write_text
+from jitsched.modelling.sources import ModelSource
+from jitsched.problems.base import Problem
+from jitsched.solvers.dispatch import algebraic
+from jitsched.solvers.program import Program, compile_model
+from jitsched.solvers.shapes import quadratic_form
+
+FORMATS = (".lp", ".mps", ".nl", ".tex")
+
+
+def export(
+    problem: Problem, path: Any, *, formulation: str | None = None, model: Any = None
+) -> None:
+    """Write the problem's model in the format of the path's extension: .lp, .mps, .nl or .tex.
+
+    An NL file comes with .row and .col files that hold the names. LaTeX states one of our
+    formulations in symbols, and a user's model row by row.
+    """
+    source = ModelSource(model, formulation)
+    inputs = [problem._source, source.path]
+    extension = check_target(path, FORMATS, inputs)
+    if extension == ".tex" and source.is_ours:
+        write_text(
+            path, latex.of_docstring(entry_of(problem).formulation(formulation, problem).source)
+        )
+        return
+    try:
+        built = algebraic(source.build(problem))
+        program = compile_model(built)
+    except ModelError as error:
+        raise source.located(error) from error.__cause__
+    if extension == ".tex":
+        write_text(path, latex.of_model(built))
+    elif extension == ".nl":
+        _write_nl(built, Path(path), inputs)
+    else:
+        _write_matrix(built, program, path, extension[1:])
+
+
+def _write_matrix(model: Any, program: Program, path: Any, kind: str) -> None:
+    if any(quadratic_form(terms) is None for terms in program.nonlinear.values()):
+        raise InputError(f"{path}: {kind.upper()} holds linear and quadratic models only. Use .nl.")
+    with replacing(path) as scratch:
+        model.write(str(scratch), format=kind, io_options={"labeler": _Names()})
+
+
+def _write_nl(model: Any, path: Path, inputs: list[Any]) -> None:
+    text, name = io.StringIO(), _Names()
+    written = NLWriter().write(model, text, linear_presolve=False, scale_model=False)
+    listed = {".col": written.variables, ".row": written.constraints + written.objectives}
+    for extension in listed:
+        check_target(path.with_suffix(extension), [extension], inputs)
+    for extension, components in listed.items():
+        write_text(path.with_suffix(extension), "".join(f"{name(part)}\n" for part in components))
+    write_text(path, text.getvalue())
+
+
+class _Names:
+    """Names such as start(Gehause_7) that every format takes, and that never collide."""
+
+    def __init__(self) -> None:
+        self._given: dict[int, str] = {}
+        self._taken: set[str] = set()
+
+    def __call__(self, component: Any) -> str:
+        if id(component) not in self._given:
+            index = component.index()
+            parts = index if isinstance(index, tuple) else (index,)
+            family = _safe(component.parent_component().name.split(".", 1)[-1])
+            if re.match(
+                r"\d|inf|nan|e\d|(e|st|end|free|min|max|bin|gen|bounds?)$", family, re.IGNORECASE
+            ):
+                family = f"x_{family}"  # an LP reader would see a number or a keyword
+            name = stem = family if index is None else f"{family}({','.join(map(_safe, parts))})"
+            if name in self._taken:
+                name = f"{stem}#{len(self._taken)}"
+            self._taken.add(name)
+            self._given[id(component)] = name
+        return self._given[id(component)]
+
+
+def _safe(text: object) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", str(text)) if not unicodedata.combining(c))
+    spelt = "".join(f"u{ord(c):x}" if c.isalnum() and not c.isascii() else c for c in letters)
+    return re.sub(r"[^A-Za-z0-9_.]", "_", spelt)[:50]

@@ -1,0 +1,1 @@
+"""Results for people: explanations, traces, pictures and pages."""

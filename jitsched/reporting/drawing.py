@@ -1,0 +1,77 @@
+"""What the pictures share: colours, bars and axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.collections import PolyCollection
+
+from jitsched.errors import printable
+from jitsched.problems.base import Problem
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#E69F00",
+)
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER, "#000000")
+INK, GREY, PALE = "#222222", "#8C8C8C", "#E4E4E4"
+LABELLED = 50  # up to this many jobs each get a row and a name
+
+
+def new_figure(width: float, height: float) -> Any:
+    """A figure that needs no screen, and that pyplot does not keep."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def label(text: object) -> str:
+    """A user's text, short, with nothing that Matplotlib would read as mathematics."""
+    shown = printable(text)
+    return (shown if len(shown) <= 24 else shown[:23] + "…").replace("$", r"\$")
+
+
+def bars(ax: Any, left: Any, right: Any, bottom: Any, top: Any, **style: Any) -> None:
+    """Many rectangles as one collection, which stays quick at any size."""
+    left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
+    if len(left):
+        corners = np.array([[left, bottom], [left, top], [right, top], [right, bottom]])
+        style = {"linewidth": 0, "rasterized": len(left) > 1000} | style
+        ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style))
+        ax.autoscale_view()
+
+
+class TimeAxis:
+    """Turns the problem's times into x values, and shows dates if the problem has them."""
+
+    def __init__(self, ax: Any, problem: Problem) -> None:
+        self._clock, self.unit = (
+            problem._clock,
+            f" ({problem._clock.unit})" if problem._clock.unit else "",
+        )
+        if self._clock.start is None:
+            ax.set_xlabel(f"time{self.unit}")
+        else:
+            locator = dates.AutoDateLocator(tz=self._clock.start.tz)
+            ax.xaxis.set_major_locator(locator)
+            ax.xaxis.set_major_formatter(
+                dates.ConciseDateFormatter(locator, tz=self._clock.start.tz)
+            )
+
+    def __call__(self, times: Any) -> Any:
+        if self._clock.start is None:
+            return np.asarray(times, dtype=float)
+        days = np.asarray(times, dtype=float) * self._clock._seconds / 86_400
+        return dates.date2num(self._clock.start.to_pydatetime()) + days
+
+
+def finish(ax: Any) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)

@@ -1,0 +1,160 @@
+"""Gantt charts. With many jobs, one row each would show nothing, so the view changes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jitsched.reporting.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    LABELLED,
+    ORANGE,
+    PALE,
+    TimeAxis,
+    bars,
+    label,
+)
+from jitsched.results import Result
+
+
+class _Jobs(NamedTuple):
+    """In the order in which they are drawn."""
+
+    names: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    earliness: np.ndarray
+    tardiness: np.ndarray
+
+    def states(self) -> list[tuple[np.ndarray, dict[str, Any]]]:
+        """Early and tardy differ in hatching as well as in colour."""
+        tardy = self.tardiness > 0
+        early = (self.earliness > 0) & ~tardy
+        return [
+            (early, {"label": "early", "facecolor": BLUE, "hatch": "\\\\"}),
+            (~early & ~tardy, {"label": "on time", "facecolor": GREY}),
+            (tardy, {"label": "tardy", "facecolor": ORANGE, "hatch": "//"}),
+        ]
+
+
+def single_machine(result: Result, ax: Any) -> None:
+    problem: Any = result.problem
+    jobs, table = _read(result)
+    x = TimeAxis(ax, problem)
+    if len(table) > LABELLED:
+        _deviations(ax, x, jobs)
+        return
+    _rows(ax, x, jobs)
+    _limits(ax, x, table["release"].where(table["release"] > 0), table["deadline"])
+    _windows(ax, x, *(table[column] for column in problem._WINDOW_COLUMNS[:2]))
+
+
+def quoted_dates(result: Result, ax: Any) -> None:
+    problem: Any = result.problem
+    plan = problem._plan(result.schedule, result.details)
+    end, due = plan.start + problem._durations(plan), problem._due_dates(plan)
+    off = np.where(np.abs(end - due) > 4 * problem._rounding(plan), end - due, 0.0)
+    jobs = _Jobs(problem._ids[plan.rows], plan.start, end, np.maximum(-off, 0), np.maximum(off, 0))
+    x = TimeAxis(ax, problem)
+    if len(due) > LABELLED:
+        _deviations(ax, x, jobs)
+    else:
+        _rows(ax, x, jobs)
+        _windows(ax, x, due, due)
+
+
+def cycles(result: Result, ax: Any) -> None:
+    """Each machine's operation, and the same operation again from its next start."""
+    problem: Any = result.problem
+    jobs, table = _read(result)
+    plan = problem._plan(result.schedule, result.details)
+    again, x = plan.origin + problem._next_starts(plan), TimeAxis(ax, problem)
+    until = again + table["processing"].to_numpy()
+    if len(table) > LABELLED:
+        times = np.linspace(jobs.start.min(), max(until.max(), jobs.end.max()), 600)
+
+        def running(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+            return np.searchsorted(np.sort(start), times) - np.searchsorted(np.sort(end), times)
+
+        states = [(chosen, style) for chosen, style in jobs.states() if chosen.any()]
+        ax.stackplot(
+            x(times),
+            [running(jobs.start[chosen], jobs.end[chosen]) for chosen, _ in states],
+            labels=[f"this cycle, {style['label']}" for _, style in states],
+            colors=[style["facecolor"] for _, style in states],
+        )
+        ax.plot(x(times), running(again, until), color=INK, label="next cycle")
+        ax.set_ylabel("machines running")
+        return
+    row = np.arange(len(table))
+    _rows(ax, x, jobs)
+    style = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.9, "zorder": 3}
+    bars(ax, x(again), x(until), row + 0.22, row + 0.42, label="next cycle", **style)
+    _windows(ax, x, table["window_start"], table["window_end"])
+
+
+def _read(result: Result) -> tuple[_Jobs, Any]:
+    problem: Any = result.problem
+    plan = problem._plan(result.schedule, result.details)
+    start = plan.origin + plan.start
+    deviations = (result.schedule[side].to_numpy() for side in ("earliness", "tardiness"))
+    jobs = _Jobs(problem._ids[plan.rows], start, start + problem._durations(plan), *deviations)
+    return jobs, problem.jobs.iloc[plan.rows]
+
+
+def _rows(ax: Any, x: TimeAxis, jobs: _Jobs) -> None:
+    row = np.arange(len(jobs.names))
+    for chosen, style in jobs.states():
+        span = x(jobs.start[chosen]), x(jobs.end[chosen]), row[chosen] - 0.22, row[chosen] + 0.22
+        bars(ax, *span, edgecolor="white", zorder=2, **style)
+    ax.set_yticks(row, list(map(label, jobs.names)))
+    ax.set_ylim(len(row) - 0.4, -0.6)
+    ax.grid(axis="x", color="#F0F0F0")
+
+
+def _windows(ax: Any, x: TimeAxis, opens: Any, closes: Any) -> None:
+    opens, closes, row = np.asarray(opens), np.asarray(closes), np.arange(len(opens))
+    wide = opens < closes
+    span = x(opens[wide]), x(closes[wide]), row[wide] - 0.42, row[wide] + 0.42
+    bars(ax, *span, facecolor=PALE, label="window", zorder=1)
+    if not wide.all():
+        ax.plot(
+            x(opens[~wide]), row[~wide], "D", color=INK, mec="white", ms=7, label="due", zorder=4
+        )
+
+
+def _limits(ax: Any, x: TimeAxis, release: Any, deadline: Any) -> None:
+    """Hard limits, except those so far off that they would squeeze the schedule."""
+    left, right = ax.dataLim.intervalx
+    for name, times, marker in (("release", release, 5), ("deadline", deadline, 4)):
+        near = np.flatnonzero(np.abs(x(times) - (left + right) / 2) <= right - left)
+        if len(near):
+            ax.plot(
+                x(times)[near], near, linestyle="", marker=marker, color=INK, label=name, zorder=4
+            )
+
+
+def _deviations(ax: Any, x: TimeAxis, jobs: _Jobs) -> None:
+    """Each job's bar spans its time on the machine, and rises or falls by its deviation."""
+    height = np.where(jobs.tardiness > 0, jobs.tardiness, -jobs.earliness)
+    thin = 0.01 * (np.ptp(np.append(height, 0)) or 1)
+    for chosen, style in jobs.states():
+        low, high = np.minimum(height[chosen], -thin), np.maximum(height[chosen], thin)
+        colour = {
+            "facecolor": style["facecolor"],
+            "edgecolor": style["facecolor"],
+            "linewidth": 0.3,
+        }
+        bars(
+            ax,
+            x(jobs.start[chosen]),
+            x(jobs.end[chosen]),
+            low,
+            high,
+            label=style["label"],
+            **colour,
+        )
+    if not height.any():
+        ax.set_ylim(-1, 1)
+    ax.set_ylabel(f"tardiness above, earliness below{x.unit}")

@@ -1,0 +1,57 @@
+"""Tables as text, for the terminal and for pages."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from jitsched.errors import figure, printable
+from jitsched.problems.clock import date_text
+from jitsched.results import Result
+
+_FIGURES = ("objective", "bound", "seconds", "printed", "computed")
+
+
+def cell_text(value: Any) -> str:
+    if value is None or value is pd.NaT or value is pd.NA:
+        return "-"
+    if isinstance(value, pd.Timestamp):
+        return date_text(value)
+    if isinstance(value, float):
+        if math.isnan(value):
+            return "-"
+        return figure(value if abs(value) >= 1e5 else float(f"{value:.7g}"))
+    return printable(value)
+
+
+def text_rows(table: pd.DataFrame, most: int) -> list[list[str]]:
+    """At most `most` rows, from both ends. An empty row stands for those left out."""
+    long = len(table) > most
+    shown = pd.concat([table.head(most - most // 3), table.tail(most // 3)]) if long else table
+    rows = [list(map(cell_text, row)) for row in shown.astype(object).itertuples(index=False)]
+    if long:
+        rows.insert(most - most // 3, [])
+    return rows
+
+
+def is_text(table: pd.DataFrame) -> list[bool]:
+    """Which columns are set flush left: those of text, unless the text is a formatted figure."""
+    return [
+        pd.api.types.infer_dtype(cells) == "string" and name not in _FIGURES
+        for name, cells in table.items()
+    ]
+
+
+def sides(*results: Result | None) -> pd.DataFrame:
+    """One summary row for each result."""
+    return pd.DataFrame(
+        {
+            "solver": result.solver,
+            "status": str(result.status),
+            "objective": None if result.objective is None else figure(result.objective),
+            "bound": None if result.bound is None else figure(result.bound),
+            "seconds": f"{result.seconds:.3f}",
+        }
+        for result in results
+        if result is not None
+    )
