@@ -1,6 +1,10 @@
+import json
+from dataclasses import dataclass
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from jitsched.cli import main
 from jitsched.solvers.exact import compiling
 
 settings.register_profile(
@@ -14,3 +18,27 @@ def kernels(request, monkeypatch):
     """Run a test with the kernels as Python, as tiny instances do, and again compiled."""
     if request.param == "compiled":
         monkeypatch.setattr(compiling, "INTERPRET_UP_TO", -1)
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Run the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, words)))
+        return Run(stop.value.code, *capfd.readouterr())
+
+    return run

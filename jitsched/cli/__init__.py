@@ -4,16 +4,19 @@ Nothing numerical is imported until a command runs, so help is instant.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from jitsched import __version__
 from jitsched.cli import auditing, benching, checking, files, project, solving
 from jitsched.cli.arguments import add_for_each_problem
 from jitsched.cli.terminal import guarded
 
-_PER_PROBLEM = {
+_PER_PROBLEM: dict[str, Callable[..., int]] = {
     "check": checking.check,
     "solve": solving.solve,
     "audit": auditing.audit,
@@ -21,12 +24,17 @@ _PER_PROBLEM = {
     "repair": files.repair,
     "bench": benching.bench,
 }
-_PLAIN = {
+_PLAIN: dict[str, Callable[..., int]] = {
     "example": files.example,
     "model": files.model,
     "reproduce": project.reproduce,
     "doctor": project.doctor,
 }
+
+
+class _MainFirst(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*_PER_PROBLEM, *_PLAIN]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -39,7 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         return
     app = typer.Typer(
         help="Just-in-time scheduling: Pyomo models and exact algorithms that check each other.",
-        epilog="Start with: jitsched example",
+        epilog="Start with: jitsched example. For the version: jitsched --version.",
+        cls=_MainFirst,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

@@ -126,7 +126,7 @@ def _parameter(
     name: str, kind: Any, metavar: str, help: str, default: Any = None
 ) -> inspect.Parameter:
     option = Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)
-    annotation = Annotated[kind, option]  # type: ignore[valid-type]
+    annotation = Annotated[kind, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
     )

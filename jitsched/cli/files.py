@@ -110,7 +110,7 @@ def repair(
     ] = None,
     as_json: given.Json = False,
 ) -> int:
-    """Move deadlines or releases by as little as makes an order feasible."""
+    """Make an order feasible by the least change of times."""
     from jitsched.io import writing
 
     found = jitsched.repair(chosen.read(file), move)

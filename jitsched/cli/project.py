@@ -11,7 +11,7 @@ from jitsched.problems.schema import whole_number
 
 
 def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
-    """Rerun the papers' examples and experiments, and cross-check each."""
+    """Rerun the papers' examples and experiments."""
     from jitsched.reporting import reproduction
 
     logging.getLogger("jitsched").setLevel(logging.WARNING)

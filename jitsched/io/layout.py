@@ -9,6 +9,7 @@ from jitsched.errors import InputError, listing, quoted, unknown_choice
 from jitsched.io.headers import Vocabulary
 from jitsched.io.numbers import is_written_number
 from jitsched.io.sheets import FrameSheet, Sheet
+from jitsched.problems.schema import Kind
 
 log = logging.getLogger("jitsched")
 
@@ -95,7 +96,13 @@ def _unrecognised(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> Layout:
         (i, r) for i, r in enumerate(sheet.head) if len(_filled(r)) >= usual_width(sheet)
     )
     if any(map(is_written_number, row)):
-        example = ",".join([next(iter(vocabulary.columns)), *vocabulary.missing([])])
+        needed = vocabulary.missing([])
+        usual = (
+            n
+            for n, c in vocabulary.columns.items()
+            if c.kind in (Kind.ID, Kind.LENGTH) or n in needed
+        )
+        example = ",".join(usual)
         raise InputError(
             f"It has no header: row {index + 1} already holds numbers. Add one, or name the columns "
             f"in order, as in --header {example}."

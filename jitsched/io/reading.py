@@ -18,6 +18,8 @@ from jitsched.io.layout import find_table
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.table import Table
 from jitsched.problems.base import Problem
+from jitsched.problems.schema import Kind
+from jitsched.problems.tables import is_empty
 
 log = logging.getLogger("jitsched")
 
@@ -162,3 +164,12 @@ def _report(problem: Problem, table: Table, where: str) -> None:
     )
     if table.ignored:
         log.warning("Ignored %s.", listing(map(quoted, table.ignored)))
+    for column in problem._COLUMNS:
+        if column.kind is Kind.LENGTH and column.name not in table.headers:
+            log.info("With no column %s, each takes %g.", column.name, column.default)
+        elif column.kind in (Kind.LENGTH, Kind.WEIGHT) and column.name in table.headers:
+            if empty := int(is_empty(table.columns[column.name]).sum()):
+                header = quoted(table.headers[column.name].text)
+                log.warning(
+                    "Took the default of 1 for %s in %s.", counted(empty, "empty cell"), header
+                )

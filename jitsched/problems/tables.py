@@ -52,7 +52,7 @@ def id_text(cell: Any) -> str:
 
 
 def is_empty(cells: pd.Series) -> np.ndarray:
-    return (cells.isna() | cells.isin([""])).to_numpy()
+    return (cells.isna() | cells.isin([""]) if cells.dtype.kind == "O" else cells.isna()).to_numpy()
 
 
 def _cells_by_column(table: Any, id_name: str) -> dict[str, pd.Series]:
@@ -178,7 +178,9 @@ def _check_range(values: np.ndarray, column: Column) -> None:
 
     huge = (np.abs(values) > limits.MAGNITUDE) & (values != column.default)
     unbounded = column.default is not None and math.isinf(column.default)
-    cure = "Leave the cell empty for no bound." if unbounded else "Use a larger unit."
+    cure = (
+        "Leave the cell empty for no bound." if unbounded else "Correct it, or use a larger unit."
+    )
     require(huge, f"is past the limit of {limits.MAGNITUDE:g}. {cure}")
     if column.kind is Kind.WEIGHT:
         require(values < 0, "is negative. Give 0 or more.")

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.patheffects import withStroke
 
 from jitsched.reporting.drawing import BLUE, GREY, INK, ORANGE, PALETTE, TimeAxis, bars, label
 from jitsched.results import Result
@@ -31,6 +32,9 @@ def speeds(result: Result, ax: Any) -> None:
                 ha="center",
                 va="bottom",
                 color="white",
+                path_effects=[
+                    withStroke(linewidth=3, foreground=BLUE)
+                ],  # legible above a low bar too
             )
     ax.set_ylim(0, 1.1 * speed.max())
     ax.set_ylabel("speed")

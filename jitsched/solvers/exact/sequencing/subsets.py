@@ -79,7 +79,7 @@ def prove(
         return low, high
 
     table[0, _SET], table[0, _BEGIN], table[0, _END], table[0, _OFFSET] = 0, 0, 1, 0
-    values[0], index = 0.0, {np.int64(0): np.int64(0)}
+    values[0], index = 0.0, {0: 0}
     layer_begin, stored, used = 0, 1, 1
     for _ in range(count):
         layer_end, layer_bound = stored, record.numbers[UPPER]

@@ -1,0 +1,266 @@
+"""Each known way for a solver to give a wrong answer quietly."""
+
+import math
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import jitsched
+from jitsched import InputError
+from jitsched.catalog import CATALOG
+from jitsched.results import Status
+from jitsched.solvers import cutting_planes, highs
+from jitsched.solvers.dispatch import classify, solve_program
+from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.program import compile_model
+from jitsched.solvers.shapes import Shapes
+from tests.instances import four_orders, vlach_zimmermann
+
+
+def model_of(objective, *rules, sense=pyo.minimize, whole=False):
+    """A model in x >= 0 and a free y."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals)
+    model.y = pyo.Var()
+    model.rule = pyo.ConstraintList(rule=[rule(model.x, model.y) for rule in rules])
+    model.cost = pyo.Objective(expr=objective(model.x, model.y), sense=sense)
+    return model
+
+
+def run(model, solver="pyomo"):
+    program = compile_model(model)
+    outcome = solve_program(program, solver, 20, model)
+    return outcome, None if outcome.point is None else program.sense * program.activity(
+        outcome.point
+    )[1]
+
+
+@pytest.mark.parametrize(
+    ("objective", "rule", "whole", "kind"),
+    [
+        (lambda x, y: x + y, lambda x, y: y >= 1, False, "LP"),
+        (lambda x, y: x / 2, lambda x, y: y >= 1, True, "MILP"),
+        (lambda x, y: x**1.5 + pyo.exp(y) + 3 / x, lambda x, y: y * y <= 1, False, "convex NLP"),
+        (lambda x, y: x**2 - x * y + y**2, lambda x, y: pyo.log(x) >= y, True, "convex MINLP"),
+        (lambda x, y: y**3, lambda x, y: y >= 1, False, "convex NLP"),
+        (lambda x, y: y**3, lambda x, y: y >= -1, False, "NLP"),
+        (lambda x, y: x * y, lambda x, y: y >= 1, False, "NLP"),
+        (lambda x, y: x**0.5, lambda x, y: y >= 1, False, "NLP"),
+        (lambda x, y: (x**2 - 1) ** 2, lambda x, y: y >= 1, False, "NLP"),
+        (lambda x, y: x, lambda x, y: y**2 == x, False, "NLP"),
+        (lambda x, y: x, lambda x, y: y**2 >= 1, True, "MINLP"),
+    ],
+)
+def test_classification(objective, rule, whole, kind):
+    assert classify(compile_model(model_of(objective, rule, whole=whole))) == kind
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda x, y: 1e15 * x >= y,
+        lambda x, y: x >= 1e20,
+        lambda x, y: math.nan * x >= y,
+        lambda x, y: x + math.nan >= y,
+    ],
+)
+def test_numbers_that_make_highs_drop_every_row_are_refused(rule):
+    with pytest.raises(InputError, match=r"rule\[1\]"):
+        compile_model(model_of(lambda x, y: x, rule))
+
+
+def test_a_point_that_breaks_the_model_is_not_believed(monkeypatch):
+    monkeypatch.setattr(
+        highs, "solve", lambda *_: Outcome(Status.OPTIMAL, "highs", np.zeros(1), 0.0)
+    )
+    outcome, _ = run(model_of(lambda x, y: x, lambda x, y: x >= 5))
+    assert outcome.status == "unknown" and "rule[1]" in outcome.message
+
+
+def test_an_open_gap_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr(
+        highs, "solve", lambda *_: Outcome(Status.OPTIMAL, "highs", np.ones(1), 0.9999)
+    )
+    assert run(model_of(lambda x, y: x, lambda x, y: x >= 0))[0].status == "feasible"
+
+
+def test_a_large_constant_does_not_hide_the_mip_gap():
+    model = jitsched.build_model(jitsched.DueDate({"processing": [5, 12, 10, 8, 6]}))
+    model.cost.expr += 1e8
+    assert run(model)[1] == pytest.approx(1e8 + 363, abs=1e-4)
+
+
+def test_a_misspelt_highs_option_is_not_ignored(monkeypatch):
+    monkeypatch.setitem(highs.OPTIONS, "mip_rel_gapp", 0.0)
+    with pytest.raises(RuntimeError, match="mip_rel_gapp"):
+        jitsched.solve(four_orders(), "highs")
+
+
+def test_a_time_out_with_no_point_is_a_status():
+    entry = CATALOG["early-tardy"]
+    problem = entry.problem(
+        entry.generate("typical", np.random.default_rng(0), 3000), order="given"
+    )
+    report = jitsched.check(problem, time_limit=1e-6)
+    assert (report.verdict, report.model.status, report.model.objective) == (
+        "inconclusive",
+        "unknown",
+        None,
+    )
+
+
+def test_highs_takes_a_convex_quadratic_and_refuses_the_rest():
+    outcome, value = run(
+        model_of(lambda x, y: (x - 3) ** 2 + (x - y) ** 2, lambda x, y: y <= 1), "highs"
+    )
+    assert (outcome.status, value) == ("optimal", pytest.approx(2))
+    for model in (
+        model_of(lambda x, y: x**2, whole=True),
+        model_of(lambda x, y: -(x**2), lambda x, y: x <= 1),
+    ):
+        with pytest.raises(InputError, match="--solver pyomo"):
+            run(model, "highs")
+
+
+def test_ipopt_never_relaxes_integers():
+    model = model_of(lambda x, y: (x - 1.4) ** 2, whole=True)
+    with pytest.raises(InputError, match="would treat x as continuous"):
+        run(model, "ipopt")
+    outcome, value = run(model)
+    assert (outcome.status, value) == ("optimal", pytest.approx(0.16))
+
+
+def test_ipopt_keeps_the_sense_and_ignores_suffixes():
+    model = model_of(lambda x, y: 5 - (x - 2) ** 2, sense=pyo.maximize)
+    model.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.scaling_factor[model.x] = 10
+    assert run(model, "ipopt")[1] == pytest.approx(5)
+
+
+def test_ipopt_stays_inside_its_bounds():
+    outcome, value = run(model_of(lambda x, y: 1000 * x + x**1.5), "ipopt")
+    assert outcome.status == "optimal" and outcome.bound <= 1e-12 and 0 <= value < 1e-6
+
+
+def test_a_local_optimum_is_only_feasible():
+    for objective in (
+        lambda x, y: pyo.sin(x + 2),
+        lambda x, y: pyo.Expr_if(x <= 1, (x - 1) ** 2, (x - 1) ** 4),
+    ):
+        assert run(model_of(objective, lambda x, y: x <= 9))[0].status == "feasible"
+    problem = vlach_zimmermann(tardy="x^0.5")
+    assert jitsched.solve(problem, "ipopt").status != "optimal"
+    assert jitsched.solve(problem, "pyomo").status == "optimal"
+
+
+def test_ipopts_infeasible_counts_only_with_a_proof():
+    # Feasible at y = 3, but Ipopt starts on the flat at 0.
+    stuck = model_of(lambda x, y: x, lambda x, y: y**4 >= 81, lambda x, y: y <= 9)
+    assert run(stuck, "ipopt")[0].status != "infeasible"
+    assert jitsched.solve(vlach_zimmermann(5, tardy="x^2"), "ipopt").status == "infeasible"
+
+
+def test_cutting_planes_close_in_on_a_pole():
+    program = compile_model(model_of(lambda x, y: 1e-4 / x + x))
+    outcome = cutting_planes.solve(program, Shapes(program).convex_pieces(), 20)
+    assert outcome.bound == pytest.approx(0.02, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["highs", "ipopt"])
+def test_a_dual_is_the_rate_of_change_with_its_bound(solver):
+    rules = lambda x, y: x - y >= 5, lambda x, y: -y <= 0  # noqa: E731
+    assert run(model_of(lambda x, y: 2 * x + y, *rules), solver)[0].duals == pytest.approx(
+        [2, -3], abs=1e-6
+    )
+
+
+def test_the_bundled_ipopt_in_an_analysts_script():
+    model = model_of(lambda x, y: x**2, lambda x, y: x >= 3)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    pyo.assert_optimal_termination(pyo.SolverFactory("jitsched.ipopt").solve(model))
+    assert (model.x.value, model.dual[model.rule[1]]) == pytest.approx((3, 6))
+
+
+def test_an_acceptable_level_is_not_optimal():
+    options = {
+        "tol": 1e-30,
+        "acceptable_tol": 1e3,
+        "acceptable_iter": 1,
+        "acceptable_compl_inf_tol": 1e3,
+    }
+    results = pyo.SolverFactory("jitsched.ipopt").solve(
+        model_of(lambda x, y: (x - 3) ** 4), options=options
+    )
+    assert "acceptable" in results.solver.message and not pyo.check_optimal_termination(results)
+
+
+@pytest.mark.parametrize("imports", ["jitsched, pyomo.environ", "pyomo.environ, jitsched"])
+def test_registration_in_either_order_of_import(imports):
+    code = f"import {imports}; assert pyomo.environ.SolverFactory('jitsched.ipopt').available()"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.skipif(not shutil.which("glpsol") and not os.environ.get("CI"), reason="needs GLPK")
+def test_another_solver_by_name():
+    assert jitsched.solve(four_orders(), "glpk").objective == pytest.approx(7)
+    for problem in (
+        vlach_zimmermann(),
+        jitsched.DueDate({"processing": [5, 12, 10, 8, 6]}),
+        vlach_zimmermann(5),
+    ):
+        assert jitsched.check(problem, solver="glpk").verdict == "agree"
+    with pytest.raises(InputError, match="glpk failed"):
+        jitsched.solve(four_orders(tardy="x^2"), "glpk")
+
+
+def test_a_solver_that_is_missing():
+    for name in ("nonesuch", "/no/such/ipopt"):
+        with pytest.raises(InputError, match="jitsched doctor"):
+            jitsched.solve(four_orders(), name)
+
+
+# A stand-in that speaks an Ipopt executable's protocol: an NL file in, a SOL file out.
+STAND_IN = """#!{python}
+import sys, casadi
+if "-AMPL" not in sys.argv:
+    sys.exit(print("Ipopt 3.14.19"))
+assert "bound_relax_factor=0.0" in sys.argv
+nl = casadi.NlpBuilder()
+nl.import_nl(sys.argv[1])
+functions = dict(x=casadi.vertcat(*nl.x), f=nl.f, g=casadi.vertcat(*nl.g))
+solver = casadi.nlpsol("s", "ipopt", functions, dict(ipopt=dict(bound_relax_factor=0, tol=1e-10)))
+x = solver(lbx=nl.x_lb, ubx=nl.x_ub, lbg=nl.g_lb, ubg=nl.g_ub)["x"].full().ravel()
+lines = ["Ipopt 3.14.19: {message}", "", "Options", 3, 1, 1, 0, len(nl.g), 0, len(x), len(x), *x]
+open(sys.argv[1][:-2] + "sol", "w").write("\\n".join(map(str, [*lines, "objno 0 {code}", ""])))
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a script")
+@pytest.mark.parametrize(
+    ("message", "code", "status"),
+    [("Optimal Solution Found", 0, "optimal"), ("Solved To Acceptable Level.", 1, "feasible")],
+)
+def test_an_ipopt_executable_by_path(tmp_path, message, code, status):
+    path = tmp_path / "ipopt"
+    path.write_text(STAND_IN.format(python=sys.executable, message=message, code=code))
+    path.chmod(0o755)
+    problem = jitsched.EarlyTardy({"due": [5, 5]}, early="x^2", tardy="x^2")
+    result = jitsched.solve(problem, str(path))
+    assert (result.status, result.objective) == (status, pytest.approx(0.5))
+
+
+def test_a_users_model_at_unix_time():
+    jobs = four_orders().jobs
+    late = jobs.assign(**{c: jobs[c] + 1_800_000_000 for c in ("due_from", "due_to", "release")})
+    for penalty, optimum in (("x", 7), ("x^2", 12.75)):  # 3/4 + 12, by sharing each overlap
+        problem = four_orders(early=penalty, tardy=penalty).replace(late)
+        report = jitsched.check(problem, jitsched.build_model(problem))
+        assert (report.verdict, report.model.objective) == (
+            "agree",
+            pytest.approx(optimum, rel=1e-5),
+        )
