@@ -52,7 +52,7 @@ class Entry:
     generator: str  # a module of jitsched/generators, with `typical` and `awkward`
     picture: Deferred  # (result, axes)
     examples: tuple[Example, ...]  # the first is the default
-    prices: Deferred | None = None  # (problem, plan) -> {column: (one less, one more)}
+    prices: Deferred | None = None  # (problem, plan, within) -> {column: (one less, one more)}
     trace: Deferred | None = None  # (problem) -> lines
 
     def formulation(self, name: str | None, problem: Problem | None = None) -> Formulation:

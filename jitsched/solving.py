@@ -79,7 +79,7 @@ def result_of(problem: Problem, solution: Solution, solver: str, began: float) -
         if solution.certificate is not None:
             message = describe_conflict(problem, solution.certificate)
     else:
-        objective, schedule = problem._price(plan), problem._schedule(plan)
+        objective, schedule = problem._priced_schedule(plan)
         details = problem._details(plan)
         if not math.isfinite(objective):
             raise InputError("The cost is too large for a float. Use a larger unit of time.")

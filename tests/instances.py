@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 import jitsched
 from jitsched.catalog import CATALOG
@@ -60,6 +61,16 @@ def cases(family, count, largest=4, seed=0):
                 table["tardy_penalty"] = random.choice([*penalties, ""], size).tolist()
         count -= 1
         yield Case(name, table, options)
+
+
+def assert_reaches(result, optimum, tolerance, case):
+    if optimum is None:
+        assert result.status == "infeasible", case
+        assert result.objective is None and result.schedule.empty
+    else:
+        assert result.status == "optimal", (result, case)
+        assert result.objective == pytest.approx(optimum, rel=tolerance, abs=tolerance), case
+        assert result.problem.evaluate(result.schedule, result.details).violations == []
 
 
 def vlach_zimmermann(third_length=1, **options):

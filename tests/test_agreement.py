@@ -1,26 +1,15 @@
 """Exact algorithm, model and enumeration give the same optimum, on every kind of problem."""
 
-import math
-
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import jitsched
 from jitsched.catalog import CATALOG
-from tests.instances import FAMILIES, cases
+from tests.instances import FAMILIES, assert_reaches, cases
 
 TIMES = ["due", "due_from", "due_to", "window_start", "window_end", "deadline", "latest_start"]
 TIMES += ["next_start_min", "next_start_max"]
-
-
-def assert_reaches(result, optimum, tolerance, case):
-    if optimum is None:
-        assert result.status == "infeasible", case
-        assert result.objective is None and result.schedule.empty
-    else:
-        assert result.status == "optimal", (result, case)
-        assert result.objective == pytest.approx(optimum, rel=tolerance, abs=tolerance), case
-        assert result.problem.evaluate(result.schedule, result.details).violations == []
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -82,13 +71,6 @@ def test_unix_time_gives_the_same_optimum(family, floor):
         return case._replace(table=table)
 
     for case in cases(family, 14, largest=3, seed=4):
-        if any(
-            v % 0.25
-            for c in [*TIMES, "release", "earliest_start", "processing"]
-            for v in case.table.get(c, [])
-            if math.isfinite(v)
-        ):
-            continue  # tenths are not the same numbers at that size
         optimum, problem = later(case, 64).optimum(), later(case, 1_800_000_000).problem()
         report = jitsched.check(problem)
         assert_reaches(report.exact, optimum, 1e-8, case)
@@ -119,8 +101,6 @@ def test_a_users_own_penalty_function(family, function):
 
 @pytest.mark.parametrize("name", ["max-penalty", "early-tardy", "machine-speed", "machine-time"])
 def test_a_few_hundred_jobs(name):
-    import numpy as np
-
     entry = CATALOG[name]
     options = {"order": "given", "tardy": "2*x + x^2"} if name == "early-tardy" else {}
     problem = entry.problem(entry.generate("typical", np.random.default_rng(0), 200), **options)

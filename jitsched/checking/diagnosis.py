@@ -99,6 +99,13 @@ class _Case:
         else:
             return None
 
+        local = self.problem._translated(self.plan.origin)
+        if barely := local._evaluate(replace(self.plan, origin=0.0), 1e-8).violations:
+            message = (
+                f"The schedule fits only within the rounding of such large times: {barely[0]}."
+            )
+            return self._say(Verdict.INCONCLUSIVE, f"{message} Count time from a later date.")
+
         pinned = Pinned(self.run, self.plan, self.seconds)
         if pinned.objective is not None:
             if abs(pinned.objective - best) > self.allowed:

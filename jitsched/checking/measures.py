@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from jitsched import limits
 from jitsched.catalog import entry_of
 from jitsched.checking.prices import price_ranges
 from jitsched.errors import ModelError
@@ -70,7 +71,7 @@ def compare_duals(run: ModelRun, exact: Result) -> dict[str, Any]:
         return {}
     dual_of = {id(row): dual for row, dual in zip(run.program.constraints, duals, strict=True)}
     compared, not_unique, mismatches = 0, 0, []
-    ranges = price_ranges(exact)
+    ranges = price_ranges(exact, within=limits.TOLERANCE)  # a solver cannot tell closer times apart
     sizes = np.abs(np.concatenate([ends.high for ends in ranges.values()]))
     allowed = _DUAL_TOLERANCE * max(1.0, sizes[np.isfinite(sizes)].max(initial=0.0))
     for column, (low, high) in ranges.items():
@@ -78,13 +79,18 @@ def compare_duals(run: ModelRun, exact: Result) -> dict[str, Any]:
         for job, least, most in zip(run.problem._ids, low.tolist(), high.tolist(), strict=True):
             if (dual := dual_of.get(id(rows.get(job)))) is None:
                 continue
-            if not abs(most - least) <= allowed / 100:
+            if not abs(most - least) <= allowed / 2:
                 not_unique += 1
                 continue
             compared += 1
             if abs(abs(dual) - abs(most)) > allowed:
                 mismatches.append(
-                    {"job": job, "column": column, "exact": most, "dual": float(dual)}
+                    {
+                        "job": job,
+                        "column": column,
+                        "exact": round((least + most) / 2, 9),
+                        "dual": float(dual),
+                    }
                 )
     if compared + not_unique == 0:
         return {}

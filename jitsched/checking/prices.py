@@ -19,7 +19,7 @@ def prices(result: Result) -> pd.DataFrame:
     return table.mask(table.abs() < 1e-11, 0.0)
 
 
-def price_ranges(result: Result) -> dict[str, Range]:
+def price_ranges(result: Result, within: float = 0.0) -> dict[str, Range]:
     problem = result.problem
     if (pricing := entry_of(problem).prices) is None:
         priced = listing(name for name, entry in CATALOG.items() if entry.prices)
@@ -28,4 +28,4 @@ def price_ranges(result: Result) -> dict[str, Range]:
         raise InputError("Prices come from the exact multipliers. Solve with the solver exact.")
     if result.objective is None:
         raise InputError("There is no schedule, so there are no prices.")
-    return pricing(problem, problem._plan(result.schedule, result.details))
+    return pricing(problem, problem._plan(result.schedule, result.details), within)

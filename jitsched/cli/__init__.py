@@ -5,7 +5,6 @@ Nothing numerical is imported until a command runs, so help is instant.
 
 import sys
 from collections.abc import Callable, Sequence
-
 from typing import Any
 
 import typer

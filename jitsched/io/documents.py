@@ -37,7 +37,7 @@ def plain(value: Any) -> Any:
 
 
 def _plain_column(cells: pd.Series) -> list[Any]:
-    ready = cells.dtype.kind in "if" and np.isfinite(cells).all()
+    ready = cells.dtype.kind in "if" and not cells.hasnans and np.isfinite(cells).all()
     return cells.tolist() if ready else list(map(plain, cells.tolist()))
 
 

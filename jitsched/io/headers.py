@@ -86,6 +86,8 @@ class Vocabulary:
                     self._names[_key(alias + subscript)] = name
 
     def meaning(self, cell: Any) -> str | None:
+        if not self._choices and not any(map(str.isalpha, str(cell))):
+            return None
         text = _exact(cell)
         if text in self._choices:
             return self._choices[text]

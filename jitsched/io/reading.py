@@ -167,9 +167,8 @@ def _report(problem: Problem, table: Table, where: str) -> None:
     for column in problem._COLUMNS:
         if column.kind is Kind.LENGTH and column.name not in table.headers:
             log.info("With no column %s, each takes %g.", column.name, column.default)
-        elif column.kind in (Kind.LENGTH, Kind.WEIGHT) and column.name in table.headers:
-            if empty := int(is_empty(table.columns[column.name]).sum()):
-                header = quoted(table.headers[column.name].text)
-                log.warning(
-                    "Took the default of 1 for %s in %s.", counted(empty, "empty cell"), header
-                )
+        if column.kind not in (Kind.LENGTH, Kind.WEIGHT) or column.name not in table.headers:
+            continue
+        if empty := int(is_empty(table.columns[column.name]).sum()):
+            header = quoted(table.headers[column.name].text)
+            log.warning("Took the default of 1 for %s in %s.", counted(empty, "empty cell"), header)

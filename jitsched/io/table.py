@@ -2,6 +2,7 @@
 
 import logging
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -176,12 +177,13 @@ def _scaled(cells: pd.Series, times: int, over: int) -> pd.Series:
 
 def _trimmed(cells: pd.Series) -> pd.Series:
     """Text without spaces around it, or the quote that keeps a spreadsheet from running it."""
+    if cells.dtype.kind != "O":
+        return cells
     values = cells.to_numpy(object)
-    try:
-        if not re.search(r"[\s']", "".join(values)):
+    with suppress(TypeError):  # if not all of it is text
+        text = "".join(values.tolist())
+        if text.isprintable() and " " not in text and "'" not in text:
             return cells
-    except TypeError:  # not all of it is text
-        pass
     trimmed = [cell.strip() if isinstance(cell, str) else cell for cell in values]
     guarded = ("'=", "'+", "'-", "'@")
     return pd.Series(

@@ -7,6 +7,7 @@ import logging
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -60,11 +61,15 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
         raise InputError(
             f"Line {line} holds a NUL byte, so this is not text. Save it as CSV or xlsx."
         )
-    if (lines := data.count(b"\n")) > limits.ROWS + 1000:
+    if len(data) > 2 * limits.ROWS and (lines := _count_lines(data)) > limits.ROWS + 1000:
         raise InputError(
             f"It has {lines:,} lines, and the limit is {limits.ROWS:,} rows. Split it by period."
         )
     return data
+
+
+def _count_lines(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _western(data: bytes) -> str | None:
@@ -83,6 +88,17 @@ def text_sheets(data: bytes) -> list[Sheet]:
         return [TextSheet(data, declared[1].decode())]
     present = [separator for separator in "\t;,| " if separator.encode() in data[:_LARGE]]
     return [TextSheet(data, separator) for separator in dict.fromkeys(["\t", *present])]
+
+
+class _Undecoded:
+    """Bytes for pandas' parser. Given a BytesIO, pandas decodes it only to encode it again."""
+
+    def __init__(self, data: bytes) -> None:
+        self._buffer = io.BytesIO(data)
+        self.read = self._buffer.read
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self._buffer
 
 
 class TextSheet(Sheet):
@@ -142,15 +158,16 @@ class TextSheet(Sheet):
         sample = [row[at] for row in self.head[header + 1 :] for at in numeric if at < len(row)]
         marks = set(decimal_marks(sample))
         mark = self.decimal or (marks.pop() if len(marks) == 1 else None)
+        counted = {at for at in textual if self._holds_plain_integers(header, at)}
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 frame = pd.read_csv(
-                    io.BytesIO(self._data),
+                    _Undecoded(self._data),
                     sep=self._separator,
                     header=None,
                     skiprows=header + 1,
-                    dtype=dict.fromkeys(textual, object),
+                    dtype=dict.fromkeys(textual - counted, object),
                     decimal=mark or ".",
                     keep_default_na=False,
                     na_values={at: [""] for at in numeric},
@@ -159,7 +176,7 @@ class TextSheet(Sheet):
                 )
         except ValueError:
             return None
-        if frame.shape[1] != width:
+        if frame.shape[1] != width or any(frame[at].dtype != np.int64 for at in counted):
             return None
         for at in numeric:
             kind, first = frame[at].dtype.kind, frame[at].first_valid_index()
@@ -168,3 +185,16 @@ class TextSheet(Sheet):
                 return None
         columns = {at: frame[at] for at in numeric | textual}
         return Body(columns, np.arange(len(frame)) + header + 2)
+
+    def _holds_plain_integers(self, header: int, at: int) -> bool:
+        """Whether ids can be read as integers, which is much faster, and still be as typed."""
+        cells = (row[at] if at < len(row) else "" for row in self.head[header + 1 :])
+        if not all(cell.isascii() and cell.isdigit() for cell in cells) or b"+" in self._data:
+            return False
+        text = np.frombuffer(self._data, np.uint8)
+        for begin in range(0, len(text), _LARGE):  # look for a leading zero, as in 007
+            part = text[begin : begin + _LARGE + 2]
+            digit = part - ord("0") < 10
+            if ((part[1:-1] == ord("0")) & digit[2:] & ~digit[:-2] & (part[:-2] != ord("."))).any():
+                return False
+        return True

@@ -14,6 +14,7 @@ from jitsched.errors import InputError, counted, figure, listing, quoted, unknow
 from jitsched.problems import tables
 from jitsched.problems.clock import Clock
 from jitsched.problems.schema import Column, Kind, Option
+from jitsched.problems.sorting import gathered
 from jitsched.results import Evaluation, Plan, Violation
 
 # The relative error that typing decimals as floats, and adding a few of them, can leave in a time.
@@ -44,11 +45,11 @@ class Problem(ABC):
         self._options = {n: o.checked(options.get(n, o.default)) for n, o in declared.items()}
         self._clock = Clock(start, unit)
         self._data = tables.validated(table, self._COLUMNS, self._clock)
-        self._ids = self._data.pop(self._noun)
+        self._labels = self._data.pop(self._noun)  # the ids, or whole numbers that stand for them
         for lower, upper in self._ORDERED:
             self._require_order(lower, upper)
         self._prepare()
-        for array in (self._ids, *self._data.values()):
+        for array in self._data.values():
             array.flags.writeable = False
         self._sealed = True
 
@@ -61,7 +62,7 @@ class Problem(ABC):
         raise AttributeError("A problem cannot be changed. Make a new one with problem.replace().")
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self._labels)
 
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
@@ -132,7 +133,9 @@ class Problem(ABC):
         for name in list(vars(moved)):
             if isinstance(getattr(type(self), name, None), cached_property):
                 del vars(moved)[name]
-        vars(moved)["_data"] = {n: v - origin if n in times else v for n, v in self._data.items()}
+        vars(moved)["_data"] = {
+            n: self._since(n, origin) if n in times else v for n, v in self._data.items()
+        }
         return moved
 
     def _keeping(self, rows: np.ndarray) -> pd.DataFrame:
@@ -147,11 +150,14 @@ class Problem(ABC):
     def _schedule(self, plan: Plan) -> pd.DataFrame:
         completion = plan.start + self._durations(plan)
         columns = {
-            self._noun: self._ids[plan.rows],
+            self._noun: self._ids_at(plan.rows),
             "start": self._clock.to_dates(plan.origin + plan.start),
             "completion": self._clock.to_dates(plan.origin + completion),
         }
         return pd.DataFrame(columns | self._extra_columns(plan), copy=False)
+
+    def _priced_schedule(self, plan: Plan) -> tuple[float, pd.DataFrame]:
+        return self._price(plan), self._schedule(plan)
 
     def _no_schedule(self) -> pd.DataFrame:
         return pd.DataFrame(columns=[self._noun, "start", "completion"])
@@ -192,19 +198,47 @@ class Problem(ABC):
         return self._COLUMNS[0].name
 
     @cached_property
+    def _ids(self) -> np.ndarray:
+        return (
+            self._labels if self._labels.dtype == object else tables.numbers_as_text(self._labels)
+        )
+
+    def _id(self, row: int) -> str:
+        return str(self._labels[row])
+
+    def _ids_at(self, rows: np.ndarray) -> Any:
+        if self._labels.dtype == object or "_ids" in vars(self):
+            return self._index.array.take(rows)
+        return pd.array(tables.numbers_as_text(self._labels[rows]), dtype="str", copy=False)
+
+    @cached_property
     def _index(self) -> pd.Index:
-        return pd.Index(self._ids, name=self._noun)
+        return pd.Index(self._ids, dtype="str", name=self._noun)
 
     @cached_property
     def _frame(self) -> pd.DataFrame:
         return pd.DataFrame(self._data, index=self._index)
 
     def _durations(self, plan: Plan) -> np.ndarray:
-        return self._data["processing"][plan.rows]
+        return gathered(self._data["processing"], plan.rows)
 
     def _times(self, column: str, plan: Plan) -> np.ndarray:
         """A column of times in the plan's order, on the plan's clock."""
-        return self._data[column][plan.rows] - plan.origin
+        return self._since(column, plan.origin)[plan.rows]
+
+    def _since(self, column: str, origin: float) -> np.ndarray:
+        """A column of times counted from `origin`, as they were typed.
+
+        The float for 1800000000.1 stands for a range of numbers. Its short decimal is taken if the
+        range holds one, so that large times give the same answers as small ones.
+        """
+        times = self._data[column]
+        if not origin:
+            return times
+        local, spacing = times - origin, np.spacing(origin)
+        typed = np.round(local, int(-np.log10(4 * spacing)))
+        with np.errstate(invalid="ignore"):
+            return np.where(np.abs(typed - local) <= spacing / 2, typed, local)
 
     def _rounding(self, plan: Plan) -> np.ndarray:
         """For each of the plan's jobs, a difference in time that is too small to mean anything."""

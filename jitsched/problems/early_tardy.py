@@ -41,6 +41,7 @@ class EarlyTardy(SingleMachine):
         return self.jobs[["due_from", "due_to"]]
 
     def _on_time_starts(self, origin: float) -> tuple[np.ndarray, np.ndarray]:
-        data = self._data
-        processing = data["processing"]
-        return data["due_from"] - origin - processing, data["due_to"] - origin - processing
+        processing = self._data["processing"]
+        return self._since("due_from", origin) - processing, self._since(
+            "due_to", origin
+        ) - processing

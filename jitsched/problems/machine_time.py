@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import chain
 from types import MappingProxyType
 from typing import Any
 
 from jitsched._lazy import np, pd
-from jitsched.errors import TableError, listing, quoted
-from jitsched.problems import schema, tables
+from jitsched.problems import schema, waiting_lists
 from jitsched.problems.schema import Column, Kind
 from jitsched.problems.windows import WindowProblem
 from jitsched.results import Plan, Violation
-
-_SEPARATORS = re.compile(r"[\s,;|]+")
-_PUNCTUATION = re.compile(r"[,;|]")
 
 
 class MachineTime(WindowProblem):
@@ -66,48 +60,13 @@ class MachineTime(WindowProblem):
         return float(max(first, data["earliest_start"].min())), float(last)
 
     def _prepare(self) -> None:
-        self._data["earliest_start"] = np.maximum(self._data["earliest_start"], 0.0)
-        cells = self._data["waits_for"]
-        cells[pd.isna(cells)] = ""
-        spaced = self._joiner != " "
-        lists = [self._names_in(cell, spaced) for cell in cells]
-        counts = np.fromiter(map(len, lists), np.int64, len(lists))
-        reason = "it names no machine. If this one waits for no other, give its own id."
-        tables.refuse(counts == 0, "waits_for", lambda _: reason)
-
-        # Machine i waits for the rows _awaited[_awaited_from[i] : _awaited_from[i + 1]].
-        self._awaited_from = np.concatenate([[0], np.cumsum(counts)])
-        names = np.array(list(chain.from_iterable(lists)), dtype=object)
-        self._awaited = pd.Index(self._ids, dtype=object).get_indexer(pd.Index(names, dtype=object))
-        if (self._awaited < 0).any():
-            link = int(self._awaited.argmin())
-            raise TableError(
-                f"{quoted(names[link])} is not a machine. Use {listing(self._ids, 'or')}.",
-                "waits_for",
-                [np.searchsorted(self._awaited_from, link, "right") - 1],
-            )
-        self._data["waits_for"] = np.array(list(map(self._joiner.join, lists)), dtype=object)
+        self._start_no_sooner_than_zero("earliest_start")
+        lists = waiting_lists.parse(self._data["waits_for"], self._ids)
+        self._awaited, self._awaited_from, self._data["waits_for"] = lists
         super()._prepare()
 
-    def _names_in(self, cell: Any, spaced: bool) -> tuple[str, ...]:
-        """The ids in one cell. If ids hold separators ("Press 1"), a whole id wins over parts."""
-        if not isinstance(cell, str):
-            names = list(map(tables.id_text, cell if pd.api.types.is_list_like(cell) else [cell]))
-        elif not spaced:
-            names = _SEPARATORS.split(cell)
-        else:
-            names = [cell.strip()]
-            for separator in (re.compile(r"\|"), _PUNCTUATION, _SEPARATORS):
-                parts = ([n] if n in self._index else separator.split(n) for n in names)
-                names = [name.strip() for name in chain.from_iterable(parts)]
-        return tuple(dict.fromkeys(filter(None, names)))
-
-    @cached_property
-    def _joiner(self) -> str:
-        return " | " if _SEPARATORS.search("".join(self._ids)) else " "
-
     def _awaited_rows(self, row: int) -> np.ndarray:
-        return self._awaited[self._awaited_from[row] : self._awaited_from[row + 1]]
+        return pd.unique(self._awaited[self._awaited_from[row] : self._awaited_from[row + 1]])
 
     def _waiting_rows(self, row: int) -> np.ndarray:
         """The rows that wait for this one."""
@@ -122,20 +81,20 @@ class MachineTime(WindowProblem):
 
     def _keeping(self, rows: np.ndarray) -> pd.DataFrame:
         table = self.jobs.iloc[rows]
-        kept = [[a for a in self.waits_for[name] if a in table.index] for name in table.index]
-        texts = [self._joiner.join(a or [name]) for a, name in zip(kept, table.index, strict=True)]
-        return table.assign(waits_for=texts)
+        kept = [[a for a in self.waits_for[i] if a in table.index] or [i] for i in table.index]
+        return table.assign(waits_for=pd.Series(kept, index=table.index))
 
     def _latest_starts(self, origin: float) -> np.ndarray:
         """latest_start, tightened by the next_start_max of each machine that waits."""
         data, end_by = self._data, np.full(len(self), np.inf)
-        limits = np.repeat(data["next_start_max"], np.diff(self._awaited_from))
+        limits = np.repeat(self._since("next_start_max", origin), np.diff(self._awaited_from))
         np.minimum.at(end_by, self._awaited, limits)
-        return np.minimum(data["latest_start"] - origin, end_by - origin - data["processing"])
+        return np.minimum(self._since("latest_start", origin), end_by - data["processing"])
 
     def _next_starts(self, plan: Plan) -> np.ndarray:
         completion = np.empty(len(self))
-        completion[plan.rows] = plan.start + self._durations(plan)
+        completion[plan.rows] = plan.start
+        completion += self._data["processing"]
         return np.maximum.reduceat(completion[self._awaited], self._awaited_from[:-1])[plan.rows]
 
     def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:

@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 from jitsched._lazy import np, pd
 from jitsched.errors import InputError
 from jitsched.problems.base import ROUNDING
+from jitsched.problems.sorting import stable_order
 from jitsched.problems.windows import WindowProblem
 from jitsched.results import Plan, Violation
 
@@ -91,7 +92,7 @@ class SingleMachine(WindowProblem):
         return moved
 
     def _prepare(self) -> None:
-        self._data["release"] = np.maximum(self._data["release"], 0.0)  # nothing starts before 0
+        self._start_no_sooner_than_zero("release")
         super()._prepare()
 
     @property
@@ -122,9 +123,10 @@ class SingleMachine(WindowProblem):
             "the releases": data["release"],
             "the deadlines": data["deadline"],
         }
-        order = np.argsort(early_before, kind="stable")
-        if self._out_of_order(times, order):
-            order = np.lexsort(list(times.values())[::-1])  # break ties by the other times
+        order = stable_order(early_before)
+        if not self._out_of_order(times, order):
+            return order
+        order = np.lexsort(list(times.values())[::-1])  # break ties by the other times
         if name := self._out_of_order(times, order):
             return f"{name} are not in the order of the due dates"
         return order

@@ -25,15 +25,20 @@ def validated(table: Any, columns: Sequence[Column], clock: Clock) -> dict[str, 
         if column.kind is Kind.ID:
             arrays[column.name] = _ids(given, column, size)
         elif given is not None:
-            read = numbers(given, column, clock) if column.numeric else given.to_numpy(object)
-            arrays[column.name] = read.copy()
+            read = (
+                numbers(given, column, clock)
+                if column.numeric
+                else given.to_numpy(object, copy=True)
+            )
+            arrays[column.name] = read
     for column in columns:
         if column.fills and column.name in arrays:
             arrays.update(dict.fromkeys(column.fills, arrays.pop(column.name)))
     for column in columns:
-        if column.default is not None:
-            values = arrays.get(column.name, np.full(size, np.nan))
-            arrays[column.name] = np.where(np.isnan(values), column.default, values)
+        if column.default is not None and column.name not in arrays:
+            arrays[column.name] = np.broadcast_to(column.default, size)  # takes no memory
+        elif column.default is not None:
+            np.copyto(arrays[column.name], column.default, where=np.isnan(arrays[column.name]))
     return {column.name: arrays[column.name] for column in columns if column.name in arrays}
 
 
@@ -49,6 +54,17 @@ def id_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).strip()
+
+
+def numbers_as_text(numbers: np.ndarray) -> np.ndarray:
+    """Whole numbers from 0 as text. Splitting one long line is twice as fast as str() on each."""
+    width = len(str(numbers.max()))
+    line, rest = np.full((len(numbers), width + 1), ord(" "), np.uint8), numbers.astype(np.uint32)
+    for place in range(width):
+        shown = rest > 0 if place else True
+        line[:, width - place] += (ord("0") - ord(" ") + rest % 10).astype(np.uint8) * shown
+        rest //= 10
+    return np.fromiter(line.tobytes().decode().split(), object, len(numbers))
 
 
 def is_empty(cells: pd.Series) -> np.ndarray:
@@ -127,14 +143,20 @@ def _row_count(cells: Mapping[str, pd.Series]) -> int:
 
 
 def _ids(cells: pd.Series | None, column: Column, size: int) -> np.ndarray:
+    """Text, or whole numbers that stand for their text: a million are slow to write out."""
     if cells is None:
-        return np.array(list(map(str, range(1, size + 1))), dtype=object)
+        return np.arange(1, size + 1)
+    if cells.dtype == np.int64 and cells.between(0, 2**31).all() and pd.Index(cells).is_unique:
+        return cells.to_numpy(copy=True)
     ids = cells.to_numpy(object, copy=True)
-    empty = is_empty(cells)
     if pd.api.types.infer_dtype(ids, skipna=False) != "string":
-        ids = np.array(list(map(id_text, ids)), dtype=object)
-    ids[empty] = (np.flatnonzero(empty) + 1).astype(str)
-    if len(set(ids)) < size:
+        ids = np.where(pd.isna(ids), "", np.array(list(map(id_text, ids)), dtype=object))
+    distinct = set(ids)
+    if "" in distinct:
+        empty = ids == ""
+        ids[empty] = (np.flatnonzero(empty) + 1).astype(str)
+        distinct = set(ids)
+    if len(distinct) < size:
         again = int(pd.Index(ids).duplicated().argmax())
         raise TableError(
             f"the id {quoted(ids[again])} is repeated. Give each row its own.",
@@ -148,7 +170,7 @@ def numbers(cells: pd.Series, column: Column, clock: Clock) -> np.ndarray:
     """A numeric column as floats, with NaN for the empty cells of an optional one."""
     cells = clock.to_numbers(cells, column)
     if cells.dtype.kind in "iuf":
-        values = cells.to_numpy(float, na_value=np.nan)
+        values = cells.to_numpy(float, copy=True, na_value=np.nan)
     else:
         empty = is_empty(cells)
         values = np.fromiter(map(_number, cells.to_numpy(object)), float, len(cells))
@@ -176,7 +198,9 @@ def _check_range(values: np.ndarray, column: Column) -> None:
     def require(faulty: np.ndarray, fault: str) -> None:
         refuse(faulty, column.name, lambda row: f"{values[row]:.15g} {fault}")
 
-    huge = (np.abs(values) > limits.MAGNITUDE) & (values != column.default)
+    huge = (values > limits.MAGNITUDE) | (values < -limits.MAGNITUDE)
+    if column.default is not None:
+        huge &= values != column.default
     unbounded = column.default is not None and math.isinf(column.default)
     cure = (
         "Leave the cell empty for no bound." if unbounded else "Correct it, or use a larger unit."

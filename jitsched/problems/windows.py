@@ -14,6 +14,7 @@ from jitsched.errors import InputError, TableError, quoted
 from jitsched.problems import penalties, tables
 from jitsched.problems.base import Problem
 from jitsched.problems.penalties import Penalty
+from jitsched.problems.sorting import gathered
 from jitsched.results import Plan
 
 _LARGE_TIME = 1e5  # from here on, a solver's tolerances reach the last digits of a float
@@ -35,7 +36,7 @@ class Costs:
 
     def __call__(self, rows: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         deviation = np.maximum(deviation, 0.0)
-        weight = self.weight[rows]
+        weight = gathered(self.weight, rows)
         with np.errstate(over="ignore", invalid="ignore"):
             if len(self.penalties) == 1:
                 amount = self.penalties[0](deviation)
@@ -71,12 +72,16 @@ class WindowProblem(Problem):
 
     def _on_time_starts(self, origin: float) -> tuple[np.ndarray, np.ndarray]:
         """For each row, the start before which it is early and the one after which it is tardy."""
-        data = self._data
-        return data["window_start"] - origin, data["window_end"] - origin - data["processing"]
+        latest = self._since("window_end", origin) - self._data["processing"]
+        return self._since("window_start", origin).copy(), latest
 
     def _prepare(self) -> None:
         self._early = self._costs("early")
         self._tardy = self._costs("tardy")
+
+    def _start_no_sooner_than_zero(self, column: str) -> None:
+        if self._data[column].min() < 0:
+            self._data[column] = np.maximum(self._data[column], 0.0)
 
     def _costs(self, side: str) -> Costs:
         column = f"{side}_penalty"
@@ -137,9 +142,9 @@ class WindowProblem(Problem):
         earliness = early_before[plan.rows] - plan.start
         tardiness = plan.start - tardy_after[plan.rows]
         rounding = self._rounding(plan)
-        earliness[earliness <= rounding] = 0.0
-        tardiness[tardiness <= rounding] = 0.0
-        return earliness, tardiness
+        return np.where(earliness > rounding, earliness, 0.0), np.where(
+            tardiness > rounding, tardiness, 0.0
+        )
 
     def _job_costs(self, rows: np.ndarray, earliness: Any, tardiness: Any) -> np.ndarray:
         combine = np.add if self.objective == "sum" else np.maximum
@@ -150,6 +155,10 @@ class WindowProblem(Problem):
 
     def _price(self, plan: Plan) -> float:
         return self._total(self._job_costs(plan.rows, *self._deviations(plan)))
+
+    def _priced_schedule(self, plan: Plan) -> tuple[float, pd.DataFrame]:
+        schedule = self._schedule(plan)  # it holds each job's cost already
+        return self._total(schedule["cost"].to_numpy()), schedule
 
     def _price_noise(self, plan: Plan) -> float:
         earliness, tardiness = self._deviations(plan)

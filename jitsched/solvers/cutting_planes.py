@@ -87,9 +87,9 @@ class _Master:
     def settle(self, point: np.ndarray, deadline: float) -> np.ndarray | None:
         """Keep a point's integers, and add tangents until its pieces are priced truly."""
         integer, whole = self.linear.integer, np.rint(point)
+        previous = None
         for _ in range(200):
-            x, estimates = point[: self._count], point[self._count :]
-            if time.monotonic() > deadline or not self._cut_off(x, estimates):
+            if time.monotonic() > deadline or not self._cut_off(point, previous):
                 break
             fixed = replace(
                 self.linear.relaxed(),
@@ -99,18 +99,19 @@ class _Master:
             outcome = highs.solve(fixed, deadline - time.monotonic())
             if outcome.status is Status.INFEASIBLE:
                 return None
-            if outcome.point is None or np.array_equal(outcome.point, point):
+            if outcome.point is None:
                 break
-            point = np.clip(outcome.point, fixed.lower, fixed.upper)
+            previous, point = point, np.clip(outcome.point, fixed.lower, fixed.upper)
         return point[: self._count]
 
-    def _cut_off(self, x: np.ndarray, estimates: np.ndarray) -> bool:
-        x = np.clip(x, self.linear.lower[: self._count], self.linear.upper[: self._count])
+    def _cut_off(self, point: np.ndarray, previous: np.ndarray | None) -> bool:
+        """Add tangents against a point. False if it needs none, or if the last did not move it."""
+        x, estimates = np.split(np.clip(point, self.linear.lower, self.linear.upper), [self._count])
         added, too_steep = self._add_tangents(x, estimates)
         if too_steep:  # as 1/x is at 0: close in on the point from where the slope is finite
             self._inside = (self._inside + x) / 2
-            added += self._add_tangents(self._inside, np.full(len(estimates), -np.inf))[0]
-        return added > 0
+            return self._add_tangents(self._inside, np.full(len(estimates), -np.inf))[0] > 0
+        return added > 0 and not (previous is not None and np.array_equal(point, previous))
 
     def _add_tangents(self, x: np.ndarray, estimates: np.ndarray) -> tuple[int, bool]:
         """Add a tangent for each piece priced too low. Also says if one was too steep to add."""

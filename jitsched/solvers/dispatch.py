@@ -14,7 +14,7 @@ from jitsched.errors import ModelError
 from jitsched.results import Status
 from jitsched.solvers import highs
 from jitsched.solvers.outcome import Outcome
-from jitsched.solvers.program import Program
+from jitsched.solvers.program import OBJECTIVE, Program
 from jitsched.solvers.shapes import Shapes
 
 BUNDLED = ("pyomo", "highs", "ipopt", "jitsched.ipopt")
@@ -101,7 +101,9 @@ def _bundled(program: Program, solver: str, seconds: float) -> Outcome:
 
     local = None
     if pieces is not None and not program.integer.any():
-        local = confirmed(program, ipopt.solve(program, seconds, convex=True))
+        # Ipopt can stall on steep rows, which the methods below take well, so leave them time.
+        share = 1.0 if set(program.nonlinear) == {OBJECTIVE} else 0.5
+        local = confirmed(program, ipopt.solve(program, share * seconds, convex=True))
         settled = local.unbounded or local.status in (Status.OPTIMAL, Status.INFEASIBLE)
         if settled or time.monotonic() > deadline:
             return local

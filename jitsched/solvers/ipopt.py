@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +15,7 @@ from jitsched.results import Status
 from jitsched.solvers import highs
 from jitsched.solvers.expressions import Terms, to_casadi
 from jitsched.solvers.outcome import Outcome
-from jitsched.solvers.program import Program
+from jitsched.solvers.program import OBJECTIVE, Program
 
 NAME = "ipopt"
 ONLY_LOCAL = "The model is not provably convex, so its optimum may only be local."
@@ -24,6 +25,11 @@ OPTIONS = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-7,
 }
+# From a start at 0, Ipopt's line search can spend minutes on the way to a long schedule. A convex
+# program needs no good start, so it begins well inside its bounds; and if its rules are linear,
+# Mehrotra's method, which has no line search, is tried first.
+FAR_INSIDE = {"bound_push": 100.0, "bound_mult_init_val": 10.0}
+_LINEAR_RULES = {"mehrotra_algorithm": "yes", "max_iter": 150}
 
 
 def solve(
@@ -35,14 +41,28 @@ def solve(
         return Outcome(Status.INFEASIBLE, NAME)
     if not program.variables:
         return highs.solve(program, seconds)
+    deadline, functions = time.monotonic() + seconds, _functions(program)
+    if convex and set(program.nonlinear) <= {OBJECTIVE}:
+        outcome = _run(program, functions, seconds, convex, _LINEAR_RULES | (options or {}))
+        if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE) or time.monotonic() > deadline:
+            return outcome
+    chosen = (FAR_INSIDE if convex else {}) | (options or {})
+    return _run(program, functions, deadline - time.monotonic(), convex, chosen)
+
+
+def _run(
+    program: Program,
+    functions: dict[str, Any],
+    seconds: float,
+    convex: bool,
+    options: dict[str, Any],
+) -> Outcome:
     settings = OPTIONS | {"print_level": 0, "sb": "yes", "max_wall_time": max(seconds, 1e-3)}
     quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
     quiet |= {"inputs_check": False, "no_nlp_grad": True}
     guess = [0.0 if variable.value is None else variable.value for variable in program.variables]
     with _interruptible():
-        solver = casadi.nlpsol(
-            NAME, NAME, _functions(program), quiet | {NAME: settings | (options or {})}
-        )
+        solver = casadi.nlpsol(NAME, NAME, functions, quiet | {NAME: settings | options})
         answer = solver(
             x0=np.clip(guess, program.lower, program.upper),
             lbx=program.lower,

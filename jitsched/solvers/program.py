@@ -99,14 +99,18 @@ class Program:
         return self.without_objective().with_rows(rows)
 
     def shifted(self, shift: np.ndarray) -> "Program":
-        """The program in x - shift, which must be 0 for the variables of nonlinear terms."""
+        """The program in x - shift, which must be 0 for the variables of nonlinear terms.
+
+        Large bounds were rounded to floats, by more than a solver forgives, so they give that much.
+        """
         moved = self.matrix @ shift
+        row_give, give = 2.0**-52 * np.abs(moved), 2.0**-52 * np.abs(shift)
         return replace(
             self,
-            lower=self.lower - shift,
-            upper=self.upper - shift,
-            row_lower=self.row_lower - moved,
-            row_upper=self.row_upper - moved,
+            lower=self.lower - shift - give,
+            upper=self.upper - shift + give,
+            row_lower=self.row_lower - moved - row_give,
+            row_upper=self.row_upper - moved + row_give,
             constant=self.constant + float(self.cost @ shift),
         )
 

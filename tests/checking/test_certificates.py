@@ -33,6 +33,17 @@ def test_every_exact_result_is_verified(family, kernels):
         assert verify(problem, result), case
 
 
+@pytest.mark.parametrize("tardy", ["x + x^2", "2*x + x^4", "x^1.5", "x + 3*max(x-2,0)"])
+@pytest.mark.parametrize("objective", ["sum", "max"])
+def test_long_blocks_against_a_release_are_verified(tardy, objective):
+    for due in (
+        np.full(300, 10.0),
+        np.round(np.random.default_rng(0).exponential(0.7, 300).cumsum(), 2),
+    ):
+        problem = jitsched.EarlyTardy({"due": due}, tardy=tardy, objective=objective)
+        assert verify(problem, jitsched.solve(problem))
+
+
 def test_verifying_runs_no_algorithm_and_no_solver(monkeypatch):
     result = jitsched.solve(four_orders())
     monkeypatch.delattr(timing, "Line")
@@ -72,11 +83,13 @@ def test_a_result_is_rejected_for_a_problem_with_a_better_optimum(family):
         family, "tardy_weight"
     )
     rejected = 0
-    for case, problem, result in solved(family):
+    for case, problem, result in solved(family, 150):
         if result.objective is None or len(problem) > 4:
             continue
         values = problem.jobs[column].tolist()
-        other = case._replace(table=case.table | {column: [values[0] / 8, *values[1:]]})
+        other = case._replace(
+            table=case.table | {column: [v * 30 ** (-1) ** i for i, v in enumerate(values)]}
+        )
         price = other.problem().evaluate(result.schedule, result.details).objective
         if abs(price - other.optimum()) > 1e-5:
             assert not verify(other.problem(), replace(result, objective=price)), case

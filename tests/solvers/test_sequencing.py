@@ -10,7 +10,7 @@ import jitsched
 from jitsched import EarlyTardy, MaxPenalty
 from jitsched.solvers.exact.sequencing import grid, least_sum, subsets
 from tests import oracles
-from tests.instances import CONVEX, LINEAR, Case, cases
+from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
 
 
 def optimum_on_integers(table):
@@ -80,9 +80,7 @@ def test_the_proof_alone_finds_the_optimum(no_local_search, monkeypatch, rounded
 
 def test_the_proof_alone_with_any_penalties(no_local_search):
     for case in cases("sum-convex-best", 40, largest=5, seed=11):
-        result = jitsched.solve(case.problem())
-        assert result.objective == pytest.approx(case.optimum(), rel=1e-8, abs=1e-8), case
-        assert result.status in ("optimal", "infeasible")
+        assert_reaches(jitsched.solve(case.problem()), case.optimum(), 1e-8, case)
 
 
 @pytest.mark.parametrize(
@@ -121,8 +119,7 @@ def test_the_largest_cost_on_five_jobs():
     for seed in range(18):
         penalty = [*LINEAR, *CONVEX, "x^0.5"][seed % 16]
         case = Case("early-tardy", integer_table(seed, 5), {"objective": "max", "tardy": penalty})
-        result = jitsched.solve(case.problem())
-        assert result.objective == pytest.approx(case.optimum(), rel=1e-8, abs=1e-8), case
+        assert_reaches(jitsched.solve(case.problem()), case.optimum(), 1e-8, case)
 
 
 def test_infeasibility_is_decided_as_by_the_dynamic_program():

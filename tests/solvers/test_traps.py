@@ -173,7 +173,7 @@ def test_cutting_planes_close_in_on_a_pole():
 
 @pytest.mark.parametrize("solver", ["highs", "ipopt"])
 def test_a_dual_is_the_rate_of_change_with_its_bound(solver):
-    rules = lambda x, y: x - y >= 5, lambda x, y: -y <= 0  # noqa: E731
+    rules = lambda x, y: x - y >= 5, lambda x, y: -y <= 0
     assert run(model_of(lambda x, y: 2 * x + y, *rules), solver)[0].duals == pytest.approx(
         [2, -3], abs=1e-6
     )

@@ -1,11 +1,11 @@
 """The start at which one job's earliness and another's tardiness cost the same."""
 
-from jitsched.solvers.exact.compiling import kernel
+from jitsched.solvers.exact.compiling import inner_kernel
 from jitsched.solvers.exact.curves import cost, next_guess, value_and_slope
 from jitsched.solvers.exact.jobs import Jobs
 
 
-@kernel
+@inner_kernel
 def chain_costs(jobs: Jobs, first: int, last: int, time: float) -> tuple[float, float]:
     """The earliness cost of `first` and the tardiness cost of `last`, both at `time`."""
     earliness, tardiness = jobs.early_before[first] - time, time - jobs.tardy_after[last]
@@ -15,7 +15,7 @@ def chain_costs(jobs: Jobs, first: int, last: int, time: float) -> tuple[float, 
     )
 
 
-@kernel
+@inner_kernel
 def balance(jobs: Jobs, first: int, last: int) -> float:
     """The time that minimises the larger of `first`'s earliness cost and `last`'s tardiness cost.
 

@@ -15,10 +15,15 @@ _DISPATCHERS: list[Any] = []
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any], always: bool) -> None:
+    def __init__(
+        self, function: Callable[..., Any], always: bool = False, inline: bool = False
+    ) -> None:
         update_wrapper(self, function)
         self._function = function
         self._always = always
+        self._options = {"nogil": True, "error_model": "numpy"}
+        if inline:
+            self._options |= {"forceinline": True, "_nrt": False}
 
     def __call__(self, *arguments: Any) -> Any:
         if self._always or _longest(arguments) > INTERPRET_UP_TO:
@@ -31,9 +36,9 @@ class _Kernel:
         import numba
 
         try:
-            compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+            compiled = numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # neither the package's folder nor the user's cache is writable
-            compiled = numba.njit(nogil=True, error_model="numpy")(self._function)
+            compiled = numba.njit(**self._options)(self._function)
         _DISPATCHERS.append(compiled)
         return compiled
 
@@ -45,7 +50,15 @@ class _Kernel:
 
 def kernel(function: Function) -> Function:
     """Compile a function whose work is about linear in its arrays, unless they are tiny."""
-    return cast(Function, _Kernel(function, always=False))
+    return cast(Function, _Kernel(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a function for inner loops: inlined, and with no counting of references to arrays.
+
+    That makes it about ten times cheaper to call. It cannot create an array or return one.
+    """
+    return cast(Function, _Kernel(function, inline=True))
 
 
 def heavy_kernel(function: Function) -> Function:

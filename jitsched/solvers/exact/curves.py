@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
-from jitsched.solvers.exact.compiling import kernel
+from jitsched.solvers.exact.compiling import inner_kernel
 
 END, TERM, X, CONSTANT, ADD, MULTIPLY, POWER, EXP, LOG, ABS = range(10)
 CODE, FIRST, SECOND, THIRD, VALUE, SLOPE = range(6)  # the tape's columns
 
 
-@kernel
+@inner_kernel
 def value_and_slope(tape: np.ndarray, curve: int, x: float) -> tuple[float, float]:
     """The penalty at x, and its slope just right of x. Both are 0 for negative x."""
     if x < 0:
@@ -36,19 +36,19 @@ def value_and_slope(tape: np.ndarray, curve: int, x: float) -> tuple[float, floa
     return value, slope
 
 
-@kernel
+@inner_kernel
 def cost(tape: np.ndarray, curve: int, weight: float, x: float) -> float:
     """The weighted penalty at x."""
     return weight * value_and_slope(tape, curve, x)[0] if weight > 0 and x > 0 else 0.0
 
 
-@kernel
+@inner_kernel
 def slope(tape: np.ndarray, curve: int, weight: float, x: float) -> float:
     """The weighted penalty's slope just right of x."""
     return weight * value_and_slope(tape, curve, x)[1] if weight > 0 and x >= 0 else 0.0
 
 
-@kernel
+@inner_kernel
 def reach(tape: np.ndarray, curve: int, weight: float, budget: float, limit: float) -> float:
     """The largest x, up to `limit`, whose weighted penalty is within the budget."""
     if cost(tape, curve, weight, limit) <= budget:
@@ -80,7 +80,7 @@ def reach(tape: np.ndarray, curve: int, weight: float, budget: float, limit: flo
     return low
 
 
-@kernel
+@inner_kernel
 def next_guess(x: float, error: float, rise: float, low: float, high: float, step: int) -> float:
     """One step of Newton's method, kept inside a bracket by bisection. Returns x when done."""
     if 0 < rise < math.inf and (step < 12 or step % 2):
@@ -93,7 +93,7 @@ def next_guess(x: float, error: float, rise: float, low: float, high: float, ste
     return middle if low < middle < high else x
 
 
-@kernel
+@inner_kernel
 def _power(base: float, exponent: float) -> float:
     """base ** exponent, several times faster for the usual exponents."""
     if exponent == 0:
@@ -111,7 +111,7 @@ def _power(base: float, exponent: float) -> float:
     return np.power(base, exponent)
 
 
-@kernel
+@inner_kernel
 def _run(tape: np.ndarray, row: int, x: float) -> tuple[float, float]:
     """Evaluate a traced function, carrying each slope along by the chain rule."""
     value = rise = 0.0
@@ -142,6 +142,6 @@ def _run(tape: np.ndarray, row: int, x: float) -> tuple[float, float]:
     return (math.inf if np.isnan(value) else value), (math.inf if np.isnan(rise) else rise)
 
 
-@kernel
+@inner_kernel
 def _times(a: float, b: float) -> float:
     return 0.0 if a == 0 or b == 0 else a * b

@@ -12,6 +12,7 @@ What it costs. One sort: O(n log n).
 import numpy as np
 
 from jitsched.problems.due_date import DueDate
+from jitsched.problems.sorting import stable_order
 from jitsched.proofs import MedianSplit
 from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact.budget import Budget
@@ -20,7 +21,7 @@ from jitsched.solvers.exact.jobs import work_before
 
 def solve(problem: DueDate, budget: Budget) -> Solution:
     processing = problem._data["processing"]
-    rows = np.argsort(-processing, kind="stable")
+    rows = stable_order(-processing)
     lengths = processing[rows]
     start = work_before(lengths)
     completion = start + lengths

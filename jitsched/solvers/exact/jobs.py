@@ -6,6 +6,7 @@ import numpy as np
 
 from jitsched.problems.penalties import Penalty
 from jitsched.problems.single_machine import SingleMachine
+from jitsched.problems.sorting import gathered
 from jitsched.problems.windows import WindowProblem
 from jitsched.solvers.exact import curves
 from jitsched.solvers.exact.compiling import kernel
@@ -27,7 +28,7 @@ class Jobs(NamedTuple):
 
     def take(self, rows: np.ndarray) -> "Jobs":
         """The jobs at `rows`, in that order."""
-        return Jobs._make([*(array[rows] for array in self[:-1]), self.tape])
+        return Jobs._make([*(gathered(array, rows) for array in self[:-1]), self.tape])
 
     def less(self, offset: np.ndarray) -> "Jobs":
         """The same jobs with `offset` taken off each one's four times."""
@@ -36,10 +37,8 @@ class Jobs(NamedTuple):
 
 def single_machine_jobs(problem: SingleMachine) -> Jobs:
     """The jobs in row order, with times counted from `problem._origin`."""
-    data, origin = problem._data, problem._origin
-    return jobs_of(
-        problem, data["release"] - origin, data["deadline"] - origin - data["processing"]
-    )
+    release, deadline = (problem._since(name, problem._origin) for name in ("release", "deadline"))
+    return jobs_of(problem, release.copy(), deadline - problem._data["processing"])
 
 
 def jobs_of(problem: WindowProblem, earliest: np.ndarray, latest: np.ndarray) -> Jobs:

@@ -13,6 +13,7 @@ What it costs. One sort, and one pass that pools adjacent violators: O(n log n).
 import numpy as np
 
 from jitsched.problems.machine_speed import MachineSpeed
+from jitsched.problems.sorting import stable_order
 from jitsched.proofs import LatenessMultipliers
 from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact.budget import Budget
@@ -22,7 +23,7 @@ from jitsched.solvers.exact.jobs import work_before
 
 def solve(problem: MachineSpeed, budget: Budget) -> Solution:
     data = problem._data
-    rows = np.argsort(data["due"], kind="stable")
+    rows = stable_order(data["due"])
     effort = np.sqrt(data["speed_cost"] * data["processing"])[rows]
     due = data["due"][rows]
     urgency = _urgencies(effort, np.diff(due, prepend=due[0]), np.sqrt(problem.lateness_cost))

@@ -16,6 +16,7 @@ import numpy as np
 
 from jitsched.problems.base import ROUNDING
 from jitsched.problems.machine_time import MachineTime
+from jitsched.problems.sorting import stable_order
 from jitsched.proofs import BlockingMachine, MachineConflict
 from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact.balancing import balance, chain_costs
@@ -30,7 +31,10 @@ def solve(problem: MachineTime, budget: Budget) -> Solution:
     awaited, awaited_from = problem._awaited, problem._awaited_from
     processing = data["processing"]
 
-    earliest, latest = data["earliest_start"] - origin, problem._latest_starts(origin)
+    earliest, latest = (
+        problem._since("earliest_start", origin).copy(),
+        problem._latest_starts(origin),
+    )
     squeezed = earliest - latest
     if (faulty := squeezed > ROUNDING * (data["earliest_start"] + processing)).any():
         row = int(np.where(faulty, squeezed, 0).argmax())
@@ -39,7 +43,7 @@ def solve(problem: MachineTime, budget: Budget) -> Solution:
 
     machines = jobs_of(problem, earliest, np.maximum(earliest, latest))
     start, own_cost = _best_alone(machines)
-    need = data["next_start_min"] - origin
+    need = problem._since("next_start_min", origin).copy()
     rounding = ROUNDING * np.abs(np.maximum(data["next_start_min"], 0))
     waiting_cost = _serve(machines, start, own_cost, need, rounding, awaited, awaited_from)
 
@@ -50,7 +54,7 @@ def solve(problem: MachineTime, budget: Budget) -> Solution:
         return Solution(Status.INFEASIBLE, certificate=conflict)
     waiting = bool(waiting_cost[row] > own_cost.max())
     proof = BlockingMachine(ids[row if waiting else own_cost.argmax()], waiting)
-    rows = np.argsort(start, kind="stable")
+    rows = stable_order(start)
     return Solution(Status.OPTIMAL, Plan(rows, start[rows], origin), proof)
 
 
@@ -76,21 +80,30 @@ def _serve(
     awaited_from: np.ndarray,
 ) -> np.ndarray:
     """Delay `start` to meet each need. Returns the cost of each need, NaN if none can meet it."""
-    tape = machines.tape
-    costs = np.zeros(len(need))
-    for waiting in range(len(need)):
-        if need[waiting] == -np.inf:
+    tape, count = machines.tape, len(need)
+    end = start + machines.processing
+    facts = np.empty((count, 6))  # side by side, since machines are looked up in no order
+    for m in range(count):
+        facts[m, 0], facts[m, 1] = machines.processing[m], machines.latest[m]
+        facts[m, 2], facts[m, 3] = machines.tardy_after[m], machines.tardy_weight[m]
+        facts[m, 4], facts[m, 5] = machines.tardy_curve[m], own_cost[m]
+    ends_as_they_are = end[awaited]
+
+    costs = np.zeros(count)
+    for waiting in range(count):
+        links = range(awaited_from[waiting], awaited_from[waiting + 1])
+        met = False
+        for link in links:
+            met |= ends_as_they_are[link] >= need[waiting]
+        if met:
             continue
         cheapest, server, server_start = np.nan, -1, 0.0
-        for m in awaited[awaited_from[waiting] : awaited_from[waiting + 1]]:
-            time = need[waiting] - machines.processing[m]
-            if time > machines.latest[m] + rounding[waiting]:
-                continue
-            tardiness = time - machines.tardy_after[m]
-            delayed = cost(tape, machines.tardy_curve[m], machines.tardy_weight[m], tardiness)
-            price = max(own_cost[m], delayed)
-            if server < 0 or price < cheapest:
-                cheapest, server, server_start = price, m, min(time, machines.latest[m])
+        for link in links:
+            length, latest, tardy_after, weight, curve, own = facts[awaited[link]]
+            time = need[waiting] - length
+            price = max(own, cost(tape, int(curve), weight, time - tardy_after))
+            if time <= latest + rounding[waiting] and (server < 0 or price < cheapest):
+                cheapest, server, server_start = price, awaited[link], min(time, latest)
         costs[waiting] = cheapest
         if server >= 0:
             start[server] = max(start[server], server_start)

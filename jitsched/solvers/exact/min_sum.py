@@ -5,12 +5,11 @@ never decrease (see `timing`): the problem is isotonic regression. `floor` and `
 non-decreasing, finite bounds on the times.
 """
 
-import heapq
-
 import numpy as np
 
-from jitsched.solvers.exact.compiling import kernel
+from jitsched.solvers.exact.compiling import inner_kernel, kernel
 from jitsched.solvers.exact.curves import CODE, FIRST, SECOND, TERM, slope
+from jitsched.solvers.exact.heap import KEY, LOAD, pop, push
 from jitsched.solvers.exact.jobs import Jobs
 
 
@@ -24,43 +23,53 @@ def piecewise_linear_times(jobs: Jobs, floor: np.ndarray, ceiling: np.ndarray) -
     the part that now rises is removed, since a cap does not oblige anyone to wait. What is then
     on top is the best time for this job if nothing followed.
     """
-    tape = jobs.tape
-    heap = [(np.inf, np.inf)]  # (minus the time, the change of slope); this one is never removed
-    times = np.empty(len(floor))
-    for job in range(len(floor)):
-        row = jobs.early_curve[job]
-        while tape[row, CODE] == TERM:
+    tape, count = jobs.tape, len(floor)
+    times, lowest, breakpoints = np.empty(count), np.inf, 2
+    for job in range(count - 1, -1, -1):  # no job from here on tilts anything below this
+        lowest = times[job] = min(lowest, ceiling[job], max(jobs.tardy_after[job], floor[job]))
+        breakpoints += _terms(tape, jobs.early_curve[job]) + _terms(tape, jobs.tardy_curve[job])
+    heap = np.empty((breakpoints, 2))
+    size = push(heap, 0, -np.inf, np.inf)  # this one is never removed
+
+    for job in range(count):
+        if heap[0, KEY] <= times[job]:
+            size = 1  # none of the others can come to the top again
+        early, tardy = jobs.early_curve[job], jobs.tardy_curve[job]
+        for row in range(early, early + _terms(tape, early)):
             time = jobs.early_before[job] - tape[row, SECOND]
             if time > floor[job] and jobs.early_weight[job] > 0:
-                heapq.heappush(heap, (-time, jobs.early_weight[job] * tape[row, FIRST]))
-            row += 1
-        row = jobs.tardy_curve[job]
-        while tape[row, CODE] == TERM:
+                size = push(heap, size, time, jobs.early_weight[job] * tape[row, FIRST])
+        for row in range(tardy, tardy + _terms(tape, tardy)):
             time = max(jobs.tardy_after[job] + tape[row, SECOND], floor[job])
-            _tilt(heap, time, jobs.tardy_weight[job] * tape[row, FIRST])
-            row += 1
-        _tilt(heap, ceiling[job], np.inf)
-        times[job] = max(-heap[0][0], floor[job])
-    for job in range(len(floor) - 2, -1, -1):
+            size = _tilt(heap, size, time, jobs.tardy_weight[job] * tape[row, FIRST])
+        size = _tilt(heap, size, ceiling[job], np.inf)
+        times[job] = max(heap[0, KEY], floor[job])
+    for job in range(count - 2, -1, -1):
         times[job] = min(times[job], times[job + 1])
     return times
 
 
-@kernel
-def _tilt(heap: list[tuple[float, float]], time: float, rise: float) -> None:
+@inner_kernel
+def _terms(tape: np.ndarray, curve: int) -> int:
+    count = 0
+    while tape[curve + count, CODE] == TERM:
+        count += 1
+    return count
+
+
+@inner_kernel
+def _tilt(heap: np.ndarray, size: int, time: float, rise: float) -> int:
     """Add a cost that grows at `rise` from `time` on: that much slope moves back to `time`."""
     moved = 0.0
-    while rise > 0 and -heap[0][0] > time:
-        key, change = heap[0]
-        if change > rise:
-            heap[0] = (key, change - rise)
-            change = rise
+    while rise > 0 and heap[0, KEY] > time:
+        change = min(heap[0, LOAD], rise)
+        if change < heap[0, LOAD]:
+            heap[0, LOAD] -= change
         else:
-            heapq.heappop(heap)
+            size = pop(heap, size)
         moved += change
         rise -= change
-    if moved > 0:
-        heapq.heappush(heap, (-time, moved))
+    return push(heap, size, time, moved) if moved > 0 else size
 
 
 @kernel
@@ -84,9 +93,10 @@ def convex_times(
             times[begin] = max(low, min(jobs.early_before[begin], high))
             continue
         threshold = (low + high) / 2
-        if high - low <= precision[end - 1] or not low < threshold < high:
+        if high - low <= precision[begin] or not low < threshold < high:
+            settled = low if low == floor[begin] else high
             for job in range(begin, end):
-                times[job] = max(floor[job], min(high, ceiling[job]))
+                times[job] = max(floor[job], min(settled, ceiling[job]))
             continue
 
         split, surplus = end, 0.0  # surplus: the sum of slopes from `job` up to `split`

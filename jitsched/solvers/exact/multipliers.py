@@ -20,33 +20,37 @@ class Range(NamedTuple):
     high: np.ndarray
 
 
+EARLY, TARDY, RELEASE, DEADLINE = 1, 2, 4, 8  # the parts of a job's slope, which add up to it
+EVERY_PART = EARLY | TARDY | RELEASE | DEADLINE
+
+
 @kernel
-def slopes(
-    tape: np.ndarray, curve: np.ndarray, weight: np.ndarray, x: np.ndarray, blur: np.ndarray
-) -> Range:
-    """Each weighted penalty's slope just below and just above its x."""
-    low, high = np.empty(len(x)), np.empty(len(x))
-    for job in range(len(x)):
-        low[job] = slope(tape, curve[job], weight[job], x[job] - blur[job])
-        high[job] = slope(tape, curve[job], weight[job], x[job] + blur[job])
+def slopes(jobs: Jobs, times: np.ndarray, blur: np.ndarray, parts: int) -> Range:
+    """The sum of some parts of each job's slope, just before its time and just after."""
+    tape, low, high = jobs.tape, np.zeros(len(times)), np.zeros(len(times))
+    for job in range(len(times)):
+        sooner, later = times[job] - blur[job], times[job] + blur[job]
+        if parts & EARLY:
+            curve, weight, edge = (
+                jobs.early_curve[job],
+                jobs.early_weight[job],
+                jobs.early_before[job],
+            )
+            low[job] -= slope(tape, curve, weight, edge - sooner)
+            high[job] -= slope(tape, curve, weight, edge - later)
+        if parts & TARDY:
+            curve, weight, edge = (
+                jobs.tardy_curve[job],
+                jobs.tardy_weight[job],
+                jobs.tardy_after[job],
+            )
+            low[job] += slope(tape, curve, weight, sooner - edge)
+            high[job] += slope(tape, curve, weight, later - edge)
+        if parts & RELEASE and sooner <= jobs.earliest[job]:
+            low[job] = -np.inf
+        if parts & DEADLINE and later >= jobs.latest[job]:
+            high[job] = np.inf
     return Range(low, high)
-
-
-def slope_parts(jobs: Jobs, times: np.ndarray, blur: np.ndarray) -> dict[str, Range]:
-    """The four parts of each job's slope, which add up to it."""
-    early = slopes(jobs.tape, jobs.early_curve, jobs.early_weight, jobs.early_before - times, blur)
-    tardy = slopes(jobs.tape, jobs.tardy_curve, jobs.tardy_weight, times - jobs.tardy_after, blur)
-    zero = np.zeros(len(times))
-    return {
-        "early": Range(-early.high, -early.low),
-        "tardy": tardy,
-        "release": Range(np.where(times <= jobs.earliest + blur, -np.inf, 0.0), zero),
-        "deadline": Range(zero, np.where(times >= jobs.latest - blur, np.inf, 0.0)),
-    }
-
-
-def total(*parts: Range) -> Range:
-    return Range(np.add.reduce([p.low for p in parts]), np.add.reduce([p.high for p in parts]))
 
 
 @kernel
@@ -71,5 +75,5 @@ def _choose(slope: Range, possible: Range) -> np.ndarray:
 
 def multipliers(jobs: Jobs, times: np.ndarray, blur: np.ndarray) -> np.ndarray:
     """One valid push between each job and the next. `blur` is the uncertainty of each time."""
-    slope = total(*slope_parts(jobs, times, blur).values())
+    slope = slopes(jobs, times, blur, EVERY_PART)
     return _choose(slope, possible_pushes(slope, np.diff(times) <= blur[1:]))

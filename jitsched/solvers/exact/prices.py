@@ -2,7 +2,7 @@
 
 Each function returns, for some of a problem's columns, a `Range` in row order. `high` is the rate
 of change as the value rises and `low` the rate as it falls. They differ at a kink of the optimum,
-which is where multipliers are not unique.
+which is where multipliers are not unique. Times that differ by `within` or less count as equal.
 """
 
 from typing import NamedTuple
@@ -15,11 +15,19 @@ from jitsched.problems.single_machine import SingleMachine
 from jitsched.results import Plan
 from jitsched.solvers.exact import machine_speed as speed
 from jitsched.solvers.exact.budget import Budget
-from jitsched.solvers.exact.multipliers import Range, possible_pushes, slope_parts, total
+from jitsched.solvers.exact.multipliers import (
+    DEADLINE,
+    EARLY,
+    RELEASE,
+    TARDY,
+    Range,
+    possible_pushes,
+    slopes,
+)
 from jitsched.solvers.exact.timing import Line, time_order
 
 
-def machine_speed(problem: MachineSpeed, plan: Plan) -> dict[str, Range]:
+def machine_speed(problem: MachineSpeed, plan: Plan, within: float) -> dict[str, Range]:
     """Of jobs that share a due date, any can be the last, and none matters once it is sooner."""
     multipliers = pd.Series(speed.solve(problem, Budget()).certificate.values)  # type: ignore[union-attr]
     by_date = multipliers.groupby(problem._data["due"])
@@ -27,15 +35,16 @@ def machine_speed(problem: MachineSpeed, plan: Plan) -> dict[str, Range]:
     return {"due": Range(np.where(by_date.transform("size") > 1, 0.0, rising), rising)}
 
 
-def single_machine(problem: SingleMachine, plan: Plan) -> dict[str, Range]:
+def single_machine(problem: SingleMachine, plan: Plan, within: float) -> dict[str, Range]:
     """The prices with the jobs held in the plan's order."""
     line = Line(problem, plan.rows)
     timed = time_order(problem, plan.rows).plan
     assert timed is not None
     idle = timed.start - line.before
-    blur = 4 * line.rounding(idle)
+    blur = within + 4 * line.rounding(idle)
     touching = np.diff(idle) <= blur[1:]
-    parts = slope_parts(line.idle, idle, blur)
+    named = {"early": EARLY, "tardy": TARDY, "release": RELEASE, "deadline": DEADLINE}
+    parts = {name: slopes(line.idle, idle, blur, part) for name, part in named.items()}
     if problem.objective == "sum":
         prices = _under_sum(parts, touching)
     else:
@@ -48,14 +57,14 @@ def single_machine(problem: SingleMachine, plan: Plan) -> dict[str, Range]:
 
 def _under_sum(parts: dict[str, Range], touching: np.ndarray) -> dict[str, Range]:
     """Moving a time changes the optimum by minus its part of the job's slope."""
-    slope = total(*parts.values())
+    slope = _total(*parts.values())
     into = possible_pushes(slope, touching)
     mirrored = possible_pushes(Range(-slope.high[::-1], -slope.low[::-1]), touching[::-1].copy())
     low, high = into.low[:-1] - mirrored.high[-2::-1], into.high[:-1] - mirrored.low[-2::-1]
 
     def price(*names: str) -> Range:
-        own = total(*(parts[name] for name in names))
-        rest = total(*(part for name, part in parts.items() if name not in names))
+        own = _total(*(parts[name] for name in names))
+        rest = _total(*(part for name, part in parts.items() if name not in names))
         least = np.clip(low - rest.high, own.low, own.high)
         return Range(-np.clip(high - rest.low, own.low, own.high), -least)
 
@@ -103,7 +112,7 @@ def _under_max(
         "release": ahead["hard"],
         "tardy": back["soft"],
         "deadline": back["hard"],
-        "due": total(ahead["both"], back["both"]),
+        "due": _total(ahead["both"], back["both"]),
     }
 
 
@@ -137,3 +146,7 @@ def _chain_rates(own: _Ends, other: _Ends, block: np.ndarray, positive: bool) ->
                 np.where(sole["hard"], 1 / slackest, 0), np.where(own.hard, 1 / stiffest, 0)
             ),
         }
+
+
+def _total(*parts: Range) -> Range:
+    return Range(np.add.reduce([p.low for p in parts]), np.add.reduce([p.high for p in parts]))

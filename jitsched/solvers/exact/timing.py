@@ -52,11 +52,10 @@ class Line:
 
     def rounding(self, idle: np.ndarray) -> np.ndarray:
         """For each job, a difference that is too small to mean anything at the given times."""
-        completion = self.problem._origin + idle + self.before + self.jobs.processing
-        return ROUNDING * np.abs(completion)
+        return ROUNDING * np.abs(idle + self.before + self.jobs.processing + self.problem._origin)
 
     def name(self, place: int) -> str:
-        return self.problem._ids[self.rows[place]]
+        return self.problem._id(self.rows[place])
 
 
 def time_order(problem: SingleMachine, rows: np.ndarray) -> Solution:
@@ -88,6 +87,8 @@ def time_order(problem: SingleMachine, rows: np.ndarray) -> Solution:
 def find_conflict(line: Line) -> ChainConflict | None:
     """The shortest run of jobs that does not fit between a release and a deadline, if any."""
     release, deadline = line.idle.earliest, line.idle.latest
+    if line.earliest[-1] <= line.latest[0]:
+        return None
     allowed = deadline + line.rounding(line.earliest)
     if (line.earliest <= allowed).all():
         return None

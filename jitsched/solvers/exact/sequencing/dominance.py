@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jitsched.solvers.exact.compiling import kernel
+from jitsched.solvers.exact.compiling import inner_kernel
 from jitsched.solvers.exact.sequencing.annealing import v_shape
 from jitsched.solvers.exact.sequencing.grid import Grid
 from jitsched.solvers.exact.sequencing.instance import Instance, common_due_date
@@ -61,7 +61,7 @@ def _masks(relation: np.ndarray) -> np.ndarray:
     return (1 << np.arange(len(relation), dtype=np.int64)) @ relation
 
 
-@kernel
+@inner_kernel
 def allowed_cells(rules: Rules, done: int, job: int, cells: int) -> tuple[int, int]:
     """The range of cells in which `job` may start right after the set `done`."""
     if rules.needs[job] & ~done:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jitsched.solvers.exact import curves
-from jitsched.solvers.exact.compiling import heavy_kernel, kernel
+from jitsched.solvers.exact.compiling import heavy_kernel, inner_kernel, kernel
 from jitsched.solvers.exact.jobs import Jobs, is_piecewise_linear, work_before
 from jitsched.solvers.exact.min_sum import convex_times, piecewise_linear_times
 
@@ -70,7 +70,7 @@ def submit(record: Record, order: np.ndarray, cost: float) -> None:
         record.numbers[UPPER] = cost
 
 
-@kernel
+@inner_kernel
 def job_cost(jobs: Jobs, job: int, start: float) -> float:
     """What a job costs at a start, whatever its release and deadline."""
     if start < jobs.early_before[job]:

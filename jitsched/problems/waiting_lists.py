@@ -1,0 +1,60 @@
+"""The column waits_for: from lists of ids, as people type them, to arrays of rows."""
+
+from __future__ import annotations
+
+import re
+from itertools import chain
+from typing import Any, NamedTuple
+
+from jitsched._lazy import np, pd
+from jitsched.errors import TableError, listing, quoted
+from jitsched.problems import tables
+
+_SEPARATORS = re.compile(r"[\s,;|]+")
+_END = "\0"  # stands between one cell's ids and the next's
+
+
+class WaitingLists(NamedTuple):
+    """Machine i waits for awaited[offsets[i] : offsets[i + 1]], in which a row may be repeated."""
+
+    awaited: np.ndarray
+    offsets: np.ndarray
+    texts: np.ndarray  # the cells again, with one kind of separator
+
+
+def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
+    spaced = _SEPARATORS.search("".join(ids))
+    if pd.api.types.infer_dtype(cells, skipna=False) == "string" and not spaced:
+        joined = f" {_END} ".join(cells).translate(str.maketrans(",;|", "   "))
+        names, texts = joined.split(), joined.split(f" {_END} ")
+    else:
+        known = set(ids)
+        lists = [_names_in(cell, known) for cell in cells]
+        names = list(chain.from_iterable([*listed, _END] for listed in lists))[:-1]
+        texts = list(map((" | " if spaced else " ").join, lists))
+
+    if _END in ids:
+        raise TableError("an id is a NUL character. Remove it.", "machine")
+    rows = pd.Index([*ids, _END], dtype=object).get_indexer(pd.Index(names, dtype=object))
+    ends = np.append(np.flatnonzero(rows == len(ids)), len(rows))
+    if len(ends) != len(ids):
+        raise TableError("a cell holds a NUL character. Remove it.", "waits_for")
+    if (rows < 0).any():
+        place = int(rows.argmin())
+        reason = f"{quoted(names[place])} is not a machine. Use {listing(ids, 'or')}."
+        raise TableError(reason, "waits_for", [np.searchsorted(ends, place)])
+    offsets = np.append(0, ends - np.arange(len(ids)))
+    reason = "it names no machine. If this one waits for no other, give its own id."
+    tables.refuse(np.diff(offsets) == 0, "waits_for", lambda _: reason)
+    return WaitingLists(rows[rows < len(ids)], offsets, np.array(texts, dtype=object))
+
+
+def _names_in(cell: Any, known: set[str]) -> list[str]:
+    """The ids in one cell. If ids hold separators ("Press 1"), a whole id wins over its parts."""
+    if pd.api.types.is_list_like(cell):
+        return list(map(tables.id_text, cell))
+    names = [] if pd.isna(cell) else [tables.id_text(cell)]
+    for separator in (r"\|", r"[,;]", r"\s+"):
+        parts = ([name] if name in known else re.split(separator, name) for name in names)
+        names = [name.strip() for name in chain.from_iterable(parts)]
+    return list(filter(None, names))
