@@ -1,0 +1,348 @@
+"""One table, saved in many ways, is always the same problem or a clear error."""
+
+import contextlib
+import io
+import json
+import logging
+import zipfile
+from datetime import datetime, time
+
+import pandas as pd
+import pytest
+import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import jitsched
+from jitsched import InputError, limits
+from jitsched.io import text as text_module
+
+CLEAN = "job,processing,due,weight\nTür,2.5,4,1\nNA,1.5,4.5,3\n007,3,12,2\nLid,2,11,4\n"
+ROWS = [["Tür", 2.5, 4, 1], ["NA", 1.5, 4.5, 3], ["007", 3, 12, 2], ["Lid", 2, 11, 4]]
+NAMES = ["job", "processing", "due", "weight"]
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+DATED = "job,Duration_min,due,weight\nTür,150,{0} 10:00,1\nNA,90,{0} 10:30,3\n007,180,{0} 18:00,2\nLid,120,{0} 17:00,4\n"
+CLOCK = {"start": "2027-03-04 06:00", "unit": "hours"}
+
+
+def read(content, **flags):
+    data = content.encode() if isinstance(content, str) else content
+    return jitsched.read("early-tardy", io.BytesIO(data), order="given", **flags)
+
+
+def assert_is_the_table(problem):
+    jobs = problem.jobs.reset_index()
+    assert jobs[["job", "processing", "due_from", "early_weight"]].to_numpy().tolist() == ROWS
+    assert jobs["due_to"].equals(jobs["due_from"]) and jobs["tardy_weight"].equals(
+        jobs["early_weight"]
+    )
+
+
+def under(header):
+    return header + CLEAN[CLEAN.index("\n") :]
+
+
+def workbook(sheets, corner=(0, 0)):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for place, cell in enumerate(row):
+                    at = corner[0] + number, corner[1] + place
+                    if cell == "#N/A":
+                        sheet.write_formula(*at, "=NA()", None, cell)
+                    elif isinstance(cell, time):
+                        sheet.write_datetime(*at, cell, book.add_format({"num_format": "hh:mm"}))
+                    else:
+                        sheet.write(*at, cell)
+    return buffer.getvalue()
+
+
+def ods(rows):
+    def cell(value):
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    spaces = (
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
+        for n in ("office", "table", "text")
+    )
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {' '.join(spaces)}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Jobs">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return buffer.getvalue()
+
+
+SAME = {
+    "clean": (CLEAN, {}),
+    "bom-crlf": (CLEAN.replace("\n", "\r\n").encode("utf-8-sig"), {}),
+    "old-mac": (CLEAN.replace("\n", "\r"), {}),
+    "unicode-text": (CLEAN.replace(",", "\t").encode("utf-16"), {}),
+    "utf-16-unmarked": (CLEAN.encode("utf-16-be"), {}),
+    "decomposed": (CLEAN.replace("ü", "u\u0308"), {}),
+    "european": (("Week 12;;;\n;;;\n" + EUROPEAN + ";;;\n").encode("cp1252"), {}),
+    "named-encoding": (CLEAN.encode("cp850"), {"encoding": "cp850"}),
+    "sep-line": ("sep=;\n" + EUROPEAN, {}),
+    "spaces": (CLEAN.replace(",", "   "), {}),
+    "padded": (CLEAN.replace(",", " , ").replace("\n007", "\n  \n007"), {}),
+    "markdown": ("```\n" + CLEAN.replace(",", "|").replace("\nTür", "\n---|---|---|---\nTür") + "```\n", {}),
+    "usual-names": (under("Job ID,Process Time (h),Due_Date [hours],Weights"), {}),
+    "symbols": (under("j,p_i,di,w"), {}),
+    "plurals": (under("jobs,p_times,d_dates,wi"), {}),
+    "extra-column": (CLEAN.replace("\n", ",note\n"), {}),
+    "units-row": (CLEAN.replace("\nTür", "\n,h,h,\nTür"), {}),
+    "totals": (CLEAN + "Total,9,31.5,10\n", {}),
+    "transposed": ("Jobs,Tür,NA,007,Lid\nProcessing Time,2.5,1.5,3,2\nDue,4,4.5,12,11\nWeights,1,3,2,4", {}),
+    "own-names": (under("Auftrag,Dauer,Termin,w"), {"column": {"job": "Auftrag", "processing": "dauer", "due": "Termin"}}),
+    "deadline-as-due": (under("job,p,Deadline,w"), {"column": {"due": "Deadline"}}),
+    "no-header": (under("")[1:], {"header": NAMES}),
+    "records": (json.dumps([dict(zip(NAMES, row, strict=True)) for row in ROWS]), {}),
+    "json-lines": ("\n".join(json.dumps(dict(zip(NAMES, row, strict=True))) for row in ROWS), {}),
+    "json-columns": (json.dumps(dict(zip(NAMES, zip(*ROWS, strict=True), strict=True))), {}),
+    "later-sheet": (workbook({"Notes": [["see next"]], "Jobs": [NAMES, [*ROWS[0], "", 9], *ROWS[1:]]}, (3, 2)), {}),
+    "chosen-sheet": (workbook({"Old": [NAMES, ROWS[0]], "New": [NAMES, *ROWS]}), {"sheet": "New"}),
+    "ods": (ods([NAMES, *ROWS]), {}),
+    "iso-dates": (DATED.format("2027-03-04"), CLOCK),
+    "named-month": (DATED.format("4 Mar 2027"), CLOCK),
+    "day-first": (DATED.format("04/03/2027"), CLOCK | {"dates": "day-first"}),
+    "month-first": (DATED.format("3/14/27"), CLOCK | {"start": "2027-03-14 06:00"}),
+    "sheet-dates": (workbook({"A": [NAMES, *([j, time(int(p), int(p % 1 * 60)), datetime(2027, 3, 4, 6 + int(d), int(d % 1 * 60)), w] for j, p, d, w in ROWS)]}), CLOCK),
+    "serials": (workbook({"A": [NAMES, *([j, p, 46450.25 + d / 24, w] for j, p, d, w in ROWS)]}), CLOCK | {"dates": "serial"}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_the_same_table(form):
+    content, flags = SAME[form]
+    assert_is_the_table(read(content, **flags))
+
+
+def test_a_dataframe_with_its_own_headers():
+    frame = pd.DataFrame(ROWS, columns=["Job", "Duration", "Due date", "Weight"]).set_index("Job")
+    assert_is_the_table(jitsched.read("early-tardy", frame))
+
+
+REFUSED = {
+    "text": ("\n" + CLEAN.replace("4.5", "n/a").replace("due", "Due date"), {}, 'row 4, column "Due date": "n/a" is not a number or a date'),
+    "nan": (CLEAN.replace(",3\n", ",NaN\n"), {}, 'row 3, column "weight": "NaN"'),
+    "repeated-id": (CLEAN.replace("Lid", "NA"), {}, 'rows 3 and 5, column "job": the id "NA"'),
+    "transposed-place": ("job,A,B\np,1,0\ndue,1,2", {}, 'column 3, row "p": 0 is not positive'),
+    "two-dues": (under("job,due,Due Date,w"), {}, "--column due=due"),
+    "near-miss": (under("job,procesing,due,w"), {}, "may mean processing.*--ignore"),
+    "near-miss-release": (under("job,p,due,Relase"), {}, "may mean release"),
+    "a-mass": (under("job,p,due,Weight (kg)"), {}, "may mean weight"),
+    "deadline-only": (under("job,p,Deadline,w"), {}, "A deadline is hard.*--column due=Deadline"),
+    "own-names": (under("Auftrag,Dauer,Termin,Gewicht"), {}, '"Auftrag", "Dauer", "Termin" and "Gewicht".*--column'),
+    "no-header": (under("")[1:], {}, "--header"),
+    "mixed-units": (under("job,p (min),due (h),w"), {}, "units are mixed.*--unit"),
+    "dates-without-start": (DATED.format("2027-03-04"), {}, "--start"),
+    "day-or-month": (DATED.format("03/04/2027"), CLOCK, "3 April or 4 March.*--dates day-first"),
+    "serials": ("due\n46450.5\n", CLOCK, "--dates serial"),
+    "thousands-or-decimal": ("job;due\nA;1.250\n", {}, "1.25 or 1250.*--decimal"),
+    "two-marks": ("job;due\nA;1.5\nB;2,5\n", {}, "Use one mark"),
+    "bare-decimal-comma": (CLEAN.replace("2.5", "2,5"), {}, "Row 2 has 5 fields"),
+    "open-quote": ('due,job\n1,"A\n2,B\n', {}, "never closed"),
+    "cyrillic": (CLEAN.replace("Tür", "Дверь").encode("cp1251"), {}, "--encoding"),
+    "doubtful-total": (CLEAN + "Total,8,1,1\n", {}, "looks like totals"),
+    "two-sheets": (workbook({"Old": [NAMES, ROWS[0]], "New": [NAMES, *ROWS]}), {}, '"Old" and "New".*--sheet'),
+    "error-cell": (workbook({"A": [NAMES, ["J", 1, 2, "#N/A"]]}), {}, 'row 2, column "weight": "#N/A"'),
+    "damaged": (workbook({"A": [NAMES]}).replace(b"PK\x05\x06", b"PK\x00\x00"), {}, "not a workbook"),
+    "empty": ("", {}, "empty"),
+    "header-only": ("job,due\n", {}, "no rows"),
+    "bad-json": ('[{"due": 1},', {}, "not valid JSON"),
+    "or-library": ("1\n2\n3 4 5\n6 7 8\n", {}, "--instance"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("form", REFUSED)
+def test_doubt_or_a_fault_stops_with_its_cause(form):
+    content, flags, expected = REFUSED[form]
+    with pytest.raises(InputError, match=expected):
+        read(content, **flags)
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "due"),
+    [
+        ("job;due\nA;1.250\n", {"decimal": "comma"}, 1250),
+        ("job;p;due\nA;0,5;1.250\n", {}, 1250),
+        ('job,due\nA,"1,250.5"\n', {}, 1250.5),
+        ("job;due\nA;1\u00a0250,5\n", {}, 1250.5),
+        ("job,due\nA,1.250\n", {}, 1.25),
+        ("job,p (min),due (h)\nA,30,2\n", {"unit": "minutes"}, 120),
+        ("due,Relase\n5,9\n", {"ignore": ["Relase"]}, 5),
+        ("Jobs,A,B,P,D\nDuration,1,1,1,1\nDue,7,8,9,10\n", {}, 7),
+    ],
+)
+def test_doubt_settled(content, flags, due):
+    assert read(content, **flags).jobs["due_to"].iloc[0] == due
+
+
+def test_it_says_what_it_read_and_ignored(caplog):
+    with caplog.at_level(logging.INFO, "jitsched"):
+        read("Job,Colour,Due Date,Duration\nA,red,3,\n")
+    assert '"Due Date" as due' in caplog.text and 'Ignored "Colour"' in caplog.text
+    assert '1 empty cell in "Duration"' in caplog.text
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "007,2,3",
+        "7001,2,3",
+        "+7001,2,3",
+        "7001.0,2,3",
+        ",,",
+        "A,x,3",
+        "A,2,3,4",
+        "A,2,",
+        "5,2,3",
+        'A,"2,5",3',
+    ],
+)
+@pytest.mark.parametrize("separator", ",;")
+def test_the_fast_path_reads_as_the_careful_one(monkeypatch, last, separator):
+    content = "Orders\njob,p,due\n" + "".join(f"{n},1.5,{n}\n" for n in range(1, 300)) + last + "\n"
+    content = content if separator == "," else content.replace(",", ";").replace(".", ",")
+
+    def outcome():
+        try:
+            return read(content).jobs.to_csv()
+        except InputError as error:
+            return str(error)
+
+    careful = outcome()
+    monkeypatch.setattr(text_module, "_LARGE", 1000)
+    assert outcome() == careful
+
+
+def test_limits(monkeypatch):
+    far = io.BytesIO()
+    with xlsxwriter.Workbook(far) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "due")
+        sheet.write("XFD1048576", 1)
+    with pytest.raises(InputError, match="Delete stray cells"):
+        read(far.getvalue())
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
+    with pytest.raises(InputError, match=r"unpacks to.*CSV"):
+        read(workbook({"A": [NAMES, *ROWS]}))
+    monkeypatch.setattr(limits, "ROWS", 10)
+    with pytest.raises(InputError, match="limit is 10 rows"):
+        read("due\n" + "1\n" * 2000)
+
+
+def test_or_library_formats():
+    common = "2\n 1\n 5 1 2\n 2\n 60 4 5\n 40 6 7\n"
+    jobs = read(common, instance=2, h=0.29).jobs  # 0.29 * 100 is just under 29 in floats
+    assert jobs[["processing", "due_to", "early_weight", "tardy_weight"]].to_numpy().tolist() == [
+        [60, 29, 4, 5],
+        [40, 29, 6, 7],
+    ]
+    jobs = read(" ".join(map(str, range(1, 751))), instance=2).jobs
+    assert jobs[["processing", "tardy_weight", "due_to", "early_weight"]].to_numpy().tolist() == [
+        [7, 9, 11, 0],
+        [8, 10, 12, 0],
+    ]
+    for flags, expected in (
+        ({"instance": 1}, "--h"),
+        ({"instance": 3, "h": 0.2}, "1 to 2"),
+        ({"h": 0.2}, "--instance"),
+    ):
+        with pytest.raises(InputError, match=expected):
+            read(common, **flags)
+
+
+WORDS = [
+    *NAMES,
+    "waits_for",
+    "window_start",
+    "window_end",
+    "demand",
+    "tardy_penalty",
+    "p (h)",
+    "Total",
+    "A",
+    "x^2",
+]
+WORDS += [
+    "",
+    " ",
+    '"',
+    "0",
+    "1",
+    "-2",
+    "1,5",
+    "1.5",
+    "1e999",
+    "nan",
+    "2027-03-04",
+    "31/02/2027",
+    "9999-12-31",
+    "1:30:00",
+    "h",
+    "٣",
+    "²",
+]
+CELLS = st.sampled_from(WORDS) | st.text(max_size=3)
+GRIDS = st.builds(
+    lambda rows, separator: "\n".join(map(separator.join, rows)).encode(errors="replace"),
+    st.lists(st.lists(CELLS, max_size=5), max_size=5),
+    st.sampled_from(",;\t| "),
+)
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | CELLS,
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(CELLS, inner, max_size=2),
+    max_leaves=3,
+)
+HEADERS = ["job", "processing", "due", "demand", "waits_for", "window_start", "window_end"]
+RECORDS = st.lists(
+    st.fixed_dictionaries(
+        dict.fromkeys(HEADERS, st.just(1) | VALUES), optional={"tardy_penalty": VALUES}
+    ),
+    max_size=3,
+)
+
+
+@st.composite
+def damaged(draw):
+    data = bytearray(
+        draw(st.sampled_from([c if isinstance(c, bytes) else c.encode() for c, _ in SAME.values()]))
+    )
+    at = draw(st.integers(0, len(data)))
+    data[at : at + draw(st.integers(0, 9))] = draw(
+        st.binary(max_size=4) | CELLS.map(lambda c: c.encode(errors="replace"))
+    )
+    return bytes(data)
+
+
+@settings(max_examples=1500)
+@given(
+    st.binary(max_size=40)
+    | GRIDS
+    | damaged()
+    | RECORDS.map(lambda rows: json.dumps(rows).encode()),
+    st.sampled_from(["early-tardy", "early-tardy", "machine-time", "due-date", "level"]),
+    st.sampled_from(
+        [
+            {},
+            CLOCK,
+            CLOCK | {"dates": "serial"},
+            {"header": ["job", "", "processing"]},
+            {"instance": 1},
+            {"decimal": "comma"},
+        ]
+    ),
+)
+def test_any_bytes_are_a_problem_or_an_input_error(data, name, flags):
+    with contextlib.suppress(InputError):
+        assert len(jitsched.read(name, io.BytesIO(data), **flags).jobs) > 0
