@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from jitsched.cli import main
-from jitsched.solvers.exact import compiling
+from jitsched.solvers.exact import compiling, sequencing
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -15,9 +15,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(params=["interpreted", "compiled"])
 def kernels(request, monkeypatch):
-    """Run a test with the kernels as Python, as tiny instances do, and again compiled."""
+    """Run a test by the short cuts that tiny instances take, and again as large ones are solved."""
     if request.param == "compiled":
         monkeypatch.setattr(compiling, "INTERPRET_UP_TO", -1)
+        monkeypatch.setattr(sequencing, "MOST_ENUMERATED", 0)
 
 
 @dataclass

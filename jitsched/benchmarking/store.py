@@ -80,7 +80,6 @@ class Store:
                 dtype=COLUMNS,
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
             )
         except ValueError as error:
             raise InputError(

@@ -98,10 +98,11 @@ def _formula(node: Any) -> str:
         return _symbol(node)
     if node.is_named_expression_type():
         return _formula(node.expr)
-    name, parts = node.getname(), [_formula(argument) for argument in islice(node.args, _TERMS)]
+    parts = [_formula(argument) for argument in islice(node.args, _TERMS)]
     wrapped = [rf"\left({part}\right)" if re.search(r"^-| [+-] ", part) else part for part in parts]
     if isinstance(node, RelationalExpression):
         return (" = " if isinstance(node, EqualityExpression) else r" \le ").join(parts)
+    name = node.getname()
     if name == "sum":
         return " + ".join(parts + [r"\cdots"] * (node.nargs() > _TERMS)).replace("+ -", "- ")
     if name in ("prod", "mon"):

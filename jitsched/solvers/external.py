@@ -55,7 +55,7 @@ def solve(model: Any, program: Program, name: str, seconds: float, convex: bool)
     options: dict[str, Any] = next((o for key, o in _NO_GAP.items() if key in name), {})
     if is_ipopt:
         ipopt.refuse_integers(program)
-        options = ipopt.OPTIONS | (ipopt.FAR_INSIDE if convex else {}) | {"max_cpu_time": seconds}
+        options = ipopt.OPTIONS | ipopt.strategies(program, convex)[0] | {"max_cpu_time": seconds}
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
         try:
             limit = math.ceil(seconds) + is_ipopt

@@ -10,6 +10,7 @@ from typing import Any
 import casadi
 import numpy as np
 
+from jitsched import limits
 from jitsched.errors import InputError
 from jitsched.results import Status
 from jitsched.solvers import highs
@@ -25,11 +26,6 @@ OPTIONS = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-7,
 }
-# From a start at 0, Ipopt's line search can spend minutes on the way to a long schedule. A convex
-# program needs no good start, so it begins well inside its bounds; and if its rules are linear,
-# Mehrotra's method, which has no line search, is tried first.
-FAR_INSIDE = {"bound_push": 100.0, "bound_mult_init_val": 10.0}
-_LINEAR_RULES = {"mehrotra_algorithm": "yes", "max_iter": 150}
 
 
 def solve(
@@ -42,12 +38,35 @@ def solve(
     if not program.variables:
         return highs.solve(program, seconds)
     deadline, functions = time.monotonic() + seconds, _functions(program)
-    if convex and set(program.nonlinear) <= {OBJECTIVE}:
-        outcome = _run(program, functions, seconds, convex, _LINEAR_RULES | (options or {}))
-        if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE) or time.monotonic() > deadline:
+    best = None
+    for strategy in strategies(program, convex):
+        outcome = _run(
+            program, functions, deadline - time.monotonic(), convex, strategy | (options or {})
+        )
+        if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
             return outcome
-    chosen = (FAR_INSIDE if convex else {}) | (options or {})
-    return _run(program, functions, deadline - time.monotonic(), convex, chosen)
+        best = outcome if best is None or best.point is None else best
+        if time.monotonic() > deadline:
+            break
+    assert best is not None
+    return best
+
+
+def strategies(program: Program, convex: bool) -> list[dict[str, Any]]:
+    """Settings to try in turn.
+
+    From a start at 0, Ipopt's line search can spend minutes on its way to a long schedule. A convex
+    program needs no good start, so a large one begins well inside its bounds, and if its rules are
+    linear it takes Mehrotra's method, which has no line search. The gradient that far out says
+    nothing of the optimum, so it must not scale the objective.
+    """
+    if not convex:
+        return [{}]
+    far = {"bound_push": 100.0, "bound_mult_init_val": 10.0, "nlp_scaling_method": "none"}
+    if len(program.variables) <= 1000:
+        return [{}, far]
+    mehrotra = {"mehrotra_algorithm": "yes", "max_iter": 150, "nlp_scaling_method": "none"}
+    return [mehrotra, far, {}] if set(program.nonlinear) <= {OBJECTIVE} else [far, {}]
 
 
 def _run(
@@ -77,7 +96,10 @@ def _run(
     if state == "Solve_Succeeded" and convex:
         gap = _slackness(by_row, rows, program.row_lower, program.row_upper)
         gap += _slackness(by_bound, point, program.lower, program.upper)
-        return Outcome(Status.OPTIMAL, NAME, point, float(answer["f"]) - gap, duals=-by_row)
+        value = float(answer["f"])
+        if gap <= limits.TOLERANCE / 2 * max(1.0, abs(value)):
+            return Outcome(Status.OPTIMAL, NAME, point, value - gap, duals=-by_row)
+        state = "short of the tolerance"  # Ipopt's own test is on a scaled objective
     if state == "Diverging_Iterates":
         return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")
     return unproven(program, NAME, point, state, seconds)

@@ -117,7 +117,7 @@ def test_notebook_views_escape_text(hostile):
 @pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="needs Chromium")
 def test_the_report_in_a_browser(hostile, tmp_path):
     jitsched.check(hostile).save(report := tmp_path / "report.html")
-    assert "http" not in report.read_text()
+    assert "://" not in report.read_text()
     (tmp_path / "probe.html").write_text(
         '<iframe src="report.html"></iframe><script>onload = () => { const page = frames[0].document;'
         "const text = id => page.getElementById(id).innerText; document.body.innerText = JSON.stringify(["

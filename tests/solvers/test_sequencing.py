@@ -8,6 +8,7 @@ import pytest
 
 import jitsched
 from jitsched import EarlyTardy, MaxPenalty
+from jitsched.solvers.exact import sequencing
 from jitsched.solvers.exact.sequencing import grid, least_sum, subsets
 from tests import oracles
 from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
@@ -59,6 +60,11 @@ def integer_table(seed, size):
     elif kind == 5:
         table |= {name: np.resize(table[name][:2], size) for name in table if name != "due"}
     return {name: values.tolist() for name, values in table.items()}
+
+
+@pytest.fixture(autouse=True)
+def always_search(monkeypatch):
+    monkeypatch.setattr(sequencing, "MOST_ENUMERATED", 0)
 
 
 @pytest.fixture

@@ -5,6 +5,10 @@
 `lagrangian` bounds the optimum on the network of `grid`, and `subsets` closes the gap.
 """
 
+from itertools import permutations
+
+import numpy as np
+
 from jitsched.problems.single_machine import SingleMachine
 from jitsched.proofs import NoCost, Overload
 from jitsched.results import Solution, Status
@@ -15,13 +19,20 @@ from jitsched.solvers.exact.sequencing.search import Search
 from jitsched.solvers.exact.timing import time_order
 
 
+MOST_ENUMERATED = 5  # jobs; so few orders are tried sooner than the search is loaded
+
+
 def choose_order(problem: SingleMachine, budget: Budget) -> Solution:
     search = Search(problem, single_machine_jobs(problem), budget)
     interrupted = False
     try:
-        if not windows.find_first_order(search):
+        if len(problem) <= MOST_ENUMERATED:
+            _try_every_order(search)
+        else:
+            windows.find_first_order(search)
+        if search.order is None:
             return _no_order(search)
-        if search.upper > 0:
+        if search.upper > search.lower:
             (least_maximum if problem.objective == "max" else least_sum).improve(search)
     except KeyboardInterrupt:
         interrupted = True
@@ -37,6 +48,12 @@ def choose_order(problem: SingleMachine, budget: Budget) -> Solution:
         return Solution(Status.OPTIMAL, plan, NoCost() if price == 0 else None, details=details)
     message = f"{reason} before the schedule was proven optimal."
     return Solution(Status.FEASIBLE, plan, bound=search.lower, details=details, message=message)
+
+
+def _try_every_order(search: Search) -> None:
+    for order in permutations(range(len(search.problem))):
+        search.offer(np.array(order))
+    search.lower, search.infeasible = search.upper, search.order is None
 
 
 def _no_order(search: Search) -> Solution:

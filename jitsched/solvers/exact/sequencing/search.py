@@ -1,5 +1,6 @@
 """The state of a search, and its clock."""
 
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -30,7 +31,7 @@ class Search:
         local = problem.horizon[1] - problem._origin
         self.slack = ROUNDING * (problem._origin + len(problem) * abs(local))
         self._deadline = time.monotonic() + budget.seconds - 1e-6 * len(problem)
-        self._reported = -math.inf
+        self._reported, self._compiling = -math.inf, False
         self.watch: Callable[[], tuple[float, float]] = lambda: (self.upper, self.lower)
 
     @property
@@ -74,3 +75,8 @@ class Search:
         began = time.monotonic()
         if prepare(kernel, *arguments):
             self._deadline += time.monotonic() - began  # compiling happens once, and is free
+            if not self._compiling:
+                self._compiling = True
+                logging.getLogger("jitsched").info(
+                    "Compiling the search. This happens once, and takes about half a minute."
+                )

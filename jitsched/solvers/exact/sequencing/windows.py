@@ -18,7 +18,7 @@ from jitsched.solvers.exact.sequencing.search import Search
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 
 
-def find_first_order(search: Search) -> bool:
+def find_first_order(search: Search) -> None:
     """Give the search a feasible order, or say why not through `search.infeasible`."""
     jobs = search.jobs
     search.offer(
@@ -29,7 +29,6 @@ def find_first_order(search: Search) -> bool:
         search.infeasible = verdict == IMPOSSIBLE
         if verdict == FOUND:
             search.offer(order)
-    return search.order is not None
 
 
 def fit(
