@@ -193,9 +193,8 @@ def startup():
             ("early-tardy, order searched", "early-tardy", []),
         ):
             pd.DataFrame(table_of(name, 20)).to_csv(path := f"{folder}/jobs.csv", index=False)
-            print(
-                f"  {label}: {seconds('-m', 'jitsched', 'solve', name, path, *flags) / pandas:.2f} times"
-            )
+            ratio = seconds("-m", "jitsched", "solve", name, path, *flags) / pandas
+            print(f"  {label}: {ratio:.2f} times")
 
 
 def reading():
@@ -227,7 +226,8 @@ def others():
     idle = np.maximum(isotonic_regression(target, weights=weight).x, 0)
     cost = jitsched.solve(jitsched.EarlyTardy(table, **options)).objective
     print(
-        f"A million jobs, symmetric quadratic: jitsched {exact_seconds('early-tardy', table, options):.3f} s, "
+        f"A million jobs, symmetric quadratic: "
+        f"jitsched {exact_seconds('early-tardy', table, options):.3f} s, "
         f"SciPy {best_of(lambda _: isotonic_regression(target, weights=weight)):.3f} s; "
         f"the costs differ by {abs(weight @ (idle - target) ** 2 / cost - 1):.0e}"
     )
@@ -237,7 +237,8 @@ def others():
         jitsched.solve(problem, time_limit=10)
         ours, theirs = jitsched.solve(problem, time_limit=10), py_job_shop(problem, 10)
         print(
-            f"  {size} jobs, order {order}: jitsched {ours.objective:g} {ours.status} in {ours.seconds:.3f} s; "
+            f"  {size} jobs, order {order}: jitsched {ours.objective:g} {ours.status} "
+            f"in {ours.seconds:.3f} s; "
             f"PyJobShop {theirs.objective:g} {theirs.status.value} in {theirs.runtime:.3f} s"
         )
 

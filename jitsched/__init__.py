@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from jitsched.errors import InputError as InputError
     from jitsched.io.export import export as export
     from jitsched.io.reading import read as read
+    from jitsched.modelling.building import build_model as build_model
     from jitsched.models.penalties import penalty_expression as penalty_expression
     from jitsched.problems.base import Problem as Problem
     from jitsched.problems.due_date import DueDate as DueDate
@@ -36,7 +37,6 @@ if TYPE_CHECKING:  # for editors and type checkers
         count_optimal_sequences as count_optimal_sequences,
     )
     from jitsched.solvers.exact.all_sequences import optimal_sequences as optimal_sequences
-    from jitsched.solving import build_model as build_model
     from jitsched.solving import solve as solve
 
 __version__ = "0.1.0"
@@ -53,7 +53,8 @@ _HOMES = {
     "problems.max_penalty": ["MaxPenalty"],
     "models.penalties": ["penalty_expression"],
     "solvers.exact.all_sequences": ["count_optimal_sequences", "optimal_sequences"],
-    "solving": ["build_model", "solve"],
+    "modelling.building": ["build_model"],
+    "solving": ["solve"],
     "io.reading": ["read"],
     "io.export": ["export"],
     "checking.auditing": ["Audit", "audit"],

@@ -62,7 +62,7 @@ def bench(
     sources |= {os.fspath(path): read_model_file(path) for path in _each(models)}
     inputs = [*(i.data._source for i in instances if i.data is not None), *_each(models)]
     names = _solvers(_each(solvers), installed_here=scheduler is None)
-    tasks = {}
+    tasks: dict[str, Task] = {}
     for instance in instances:
         pairs = product(names, (sources or {DEFAULT: None}).items())
         runs = [Task(instance, solver, seconds, *model) for solver, model in pairs]

@@ -145,6 +145,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Row, None, 
                 )
             except Exception as error:  # the cluster's fault, so the run stays to be done
                 raise InputError(
-                    f"The cluster failed ({type(error).__name__}: {error}). Check that the scheduler "
+                    f"The cluster failed ({type(error).__name__}: {error}). "
+                    "Check that the scheduler "
                     "is up and that every worker has jitsched, then run the sweep again to resume."
                 ) from error

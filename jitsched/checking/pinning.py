@@ -59,9 +59,9 @@ class Pinned:
     def culprits(self) -> Culprits:
         """Rules that together reject the schedule, of which none can be left out."""
         program = self._program
-        rows = [_Rule("row", row) for row in np.flatnonzero(~self._is_pin)]
+        rows = [_Rule("row", int(row)) for row in np.flatnonzero(~self._is_pin)]
         domains = [
-            _Rule(kind, column)
+            _Rule(kind, int(column))
             for kind, applies in (
                 ("lower", program.lower > -np.inf),
                 ("upper", program.upper < np.inf),

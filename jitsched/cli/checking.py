@@ -97,7 +97,8 @@ def show_schedules(report: Any) -> None:
 
 def _show_statistics(facts: dict[str, Any]) -> None:
     terminal.say(
-        f"Model: {facts['formulation']}, {facts['kind']}, {counted(facts['variables'], 'variable')} "
+        f"Model: {facts['formulation']}, {facts['kind']}, "
+        f"{counted(facts['variables'], 'variable')} "
         f"({facts['integers']:,} integer), {counted(facts['constraints'], 'constraint')}, "
         f"{counted(facts['nonzeros'], 'nonzero')}."
     )

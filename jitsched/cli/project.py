@@ -65,6 +65,7 @@ def doctor(as_json: given.Json = False) -> int:
         for solver in solvers:
             origin = "bundled" if solver.bundled else "found"
             terminal.say(
-                f"{solver.solver:<11} {'ok' if solver.works else 'FAILED'} ({origin}): {solver.remark}"
+                f"{solver.solver:<11} {'ok' if solver.works else 'FAILED'} "
+                f"({origin}): {solver.remark}"
             )
     return Exit.OK if all(solver.works for solver in solvers if solver.bundled) else Exit.DISAGREE

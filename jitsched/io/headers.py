@@ -21,7 +21,8 @@ _ALIASES = {
     "job": "job id, job number, job no, job nr, job name, job index, j",
     "machine": "machine id, machine number, machine no, machine name, station",
     "product": "product id, product name, model, variant, sku",
-    "processing": "processing time, process time, proc time, duration, run time, length, p time, pt, p",
+    "processing": "processing time, process time, proc time, duration, run time, length, "
+    "p time, pt, p",
     "due": "due date, due time, due at, due by, date due, d date, dd, d",
     "due_from": "due date from, due start, earliest due, earliest due date",
     "due_to": "due date to, due end, due until, latest due, latest due date",
@@ -41,7 +42,8 @@ _ALIASES = {
     "next_start_max": "max next start, latest next start",
     "demand": "quantity, qty, d",
 }
-_VAGUE_IDS = "id, name, task, task id, task name, order, order id, order no, order number, item, no, number, i"
+_VAGUE_IDS = "id, name, task, task id, task name, order, order id, order no, order number, "
+_VAGUE_IDS += "item, no, number, i"
 # A header with one of these words is too close to the column to be ignored without asking.
 _HINTS = {
     "processing": {"processing", "duration", "time"},
@@ -121,12 +123,13 @@ class Vocabulary:
         for name, wanted in self._chosen.items():
             if _exact(wanted) not in map(_exact, texts):
                 raise InputError(
-                    f"There is no header {quoted(wanted)} to read as {name}. The headers are {seen}."
+                    f"There is no header {quoted(wanted)} to read as {name}. "
+                    f"The headers are {seen}."
                 )
         found: dict[str, list[Header]] = {}
         for position, text in enumerate(texts):
-            if name := self.meaning(text):
-                found.setdefault(name, []).append(Header(position, text, split_unit(text)[1]))
+            if meant := self.meaning(text):
+                found.setdefault(meant, []).append(Header(position, text, split_unit(text)[1]))
         if clear := [h for h in found.get(self._id, []) if _key(h.text) not in self._vague]:
             found[self._id] = clear
         for name, rivals in found.items():

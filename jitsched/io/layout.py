@@ -104,7 +104,8 @@ def _unrecognised(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> Layout:
         )
         example = ",".join(usual)
         raise InputError(
-            f"It has no header: row {index + 1} already holds numbers. Add one, or name the columns "
+            f"It has no header: row {index + 1} already holds numbers. "
+            "Add one, or name the columns "
             f"in order, as in --header {example}."
         )
     return Layout(sheet, index, row, 0.0)

@@ -13,7 +13,8 @@ _NAMES = {".": "point", ",": "comma"}
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WRITTEN = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}",
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+|\d+)"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}",
         re.ASCII,
     )
     for mark, groups in (".,", ",.")

@@ -59,7 +59,8 @@ def _weighted_tardiness_blocks(numbers: np.ndarray, jobs: int | None) -> list[np
     if size < 1 or size % 1 or not len(numbers) or len(numbers) % (3 * size):
         raise InputError(
             f"Its {len(numbers):,} numbers fit neither OR-Library format. If it is a weighted-"
-            f"tardiness file that does not hold {_INSTANCES} instances, give their size with --jobs."
+            f"tardiness file that does not hold {_INSTANCES} instances, "
+            "give their size with --jobs."
         )
     return list(numbers.reshape(-1, 3, int(size)))
 

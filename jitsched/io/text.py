@@ -42,7 +42,7 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
         )
     if encoding or not data.isascii():
         try:
-            text = data.decode(encoding or "utf-8")
+            text: str | None = data.decode(encoding or "utf-8")
         except (LookupError, UnicodeError) as error:
             if not isinstance(error, UnicodeDecodeError):
                 raise InputError(
@@ -55,6 +55,7 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
                     f"Line {line} is not valid {encoding or 'UTF-8'}. {_CURE}"
                 ) from None
             log.warning("Not UTF-8, so read as Windows-1252. If ids look wrong, use --encoding.")
+        assert text is not None
         data = unicodedata.normalize("NFC", text.lstrip("\ufeff")).encode(errors="replace")
     if (at := data.find(0)) >= 0:
         line = data.count(b"\n", 0, at) + 1

@@ -58,13 +58,13 @@ def _inspect_archive(data: bytes) -> dict[str, list[tuple[int, int, str]]]:
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        if corner := re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:5000]):
-            if _column_number(corner[1]) * int(corner[2]) > limits.WORKBOOK_CELLS:
-                raise InputError(
-                    f"The sheet {quoted(sheet.get('name'))} reaches the cell "
-                    f"{(corner[1] + corner[2]).decode()}, which makes more than "
-                    f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save the table as CSV."
-                )
+        corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:5000])
+        if corner and _column_number(corner[1]) * int(corner[2]) > limits.WORKBOOK_CELLS:
+            raise InputError(
+                f"The sheet {quoted(sheet.get('name'))} reaches the cell "
+                f"{(corner[1] + corner[2]).decode()}, which makes more than "
+                f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save the table as CSV."
+            )
         if b't="e"' in xml or re.search(rb"<(?:\w+:)?f[ >]", xml):
             errors[sheet.get("name", "")] = [
                 (int(row) - 1, _column_number(letters) - 1, text)

@@ -63,9 +63,9 @@ def problem_table(problem: Problem) -> pd.DataFrame:
     """A problem's table as a user would write it: no column of defaults, and no infinities."""
     table = problem.jobs.reset_index()
     for column in problem._COLUMNS:
-        if column.default is not None and column.kind is not Kind.LENGTH:
-            if (table[column.name] == column.default).all():
-                del table[column.name]
+        optional = column.default is not None and column.kind is not Kind.LENGTH
+        if optional and (table[column.name] == column.default).all():
+            del table[column.name]
     for column in problem._COLUMNS:
         if column.fills and set(column.fills) <= set(table):
             first, second = column.fills

@@ -64,6 +64,6 @@ def read_values(parts: Parts) -> Decisions:
 
 
 def _value_of_unused(variable: Any) -> float:
-    """A variable that is in no constraint gets no value from a solver. Any in its bounds will do."""
+    """A variable in no constraint gets no value from a solver. Any in its bounds will do."""
     low, high = variable.bounds
     return min(max(0.0, -math.inf if low is None else low), math.inf if high is None else high)

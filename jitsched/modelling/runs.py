@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from jitsched import limits
+from jitsched.answers import result_of
 from jitsched.catalog import entry_of
 from jitsched.errors import ModelError, figure
 from jitsched.modelling.decisions import Parts, find_parts, read_values
@@ -17,7 +18,6 @@ from jitsched.results import Evaluation, Plan, Result, Solution, Status
 from jitsched.solvers.dispatch import algebraic, solve_program
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import Program, compile_model, only_objective
-from jitsched.solving import result_of
 
 
 @dataclass(frozen=True)

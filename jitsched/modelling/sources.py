@@ -16,8 +16,8 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from jitsched.errors import InputError, ModelError
+from jitsched.modelling.building import build_model
 from jitsched.problems.base import Problem
-from jitsched.solving import build_model
 
 
 class ModelSource:
@@ -100,7 +100,7 @@ class ModelSource:
 
     @contextlib.contextmanager
     def _users_code(self) -> Iterator[None]:
-        """Its neighbours can be imported, its prints go to standard error, its faults are placed."""
+        """It can import its neighbours, its prints go to standard error, its faults are placed."""
         folder = os.path.dirname(os.path.abspath(self.path or "."))
         sys.path.append(folder)
         try:

@@ -12,10 +12,10 @@ from math import inf
 
 import pyomo.environ as pyo
 
-from jitsched import EarlyTardy, MaxPenalty
+from jitsched.problems.single_machine import SingleMachine
 
 
-def build(problem: EarlyTardy | MaxPenalty, move: str) -> pyo.ConcreteModel:
+def build(problem: SingleMachine, move: str) -> pyo.ConcreteModel:
     jobs = problem.jobs
     model = pyo.ConcreteModel("elastic")
 

@@ -100,7 +100,8 @@ class Clock:
         is_series = isinstance(value, pd.Series)
         is_date = value.dtype.kind == "M" if is_series else isinstance(value, date)
         if is_date and self.start is None:
-            cure = 'Say when time 0 is, and the unit of the numbers: --start "2027-03-15 06:00" --unit hours.'
+            cure = "Say when time 0 is, and the unit of the numbers: "
+            cure += '--start "2027-03-15 06:00" --unit hours.'
             raise TableError(f"it holds a date. {cure}", column, [row])
         if self.unit is None:
             raise TableError(

@@ -68,7 +68,7 @@ def positive_number(value: Any, place: str) -> float:
 
 def whole_number(value: Any, place: str, least: int = 0) -> int:
     """`value` as an int, or an error that names `place`."""
-    if not isinstance(value, Integral) or value < least:  # type: ignore[operator]
+    if not isinstance(value, Integral) or value < least:
         raise InputError(
             f"{place}: {quoted(value)} is out of range. Give a whole number from {least}."
         )

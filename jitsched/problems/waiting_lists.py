@@ -42,7 +42,7 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
     if (rows < 0).any():
         place = int(rows.argmin())
         reason = f"{quoted(names[place])} is not a machine. Use {listing(ids, 'or')}."
-        raise TableError(reason, "waits_for", [np.searchsorted(ends, place)])
+        raise TableError(reason, "waits_for", [int(np.searchsorted(ends, place))])
     offsets = np.append(0, ends - np.arange(len(ids)))
     reason = "it names no machine. If this one waits for no other, give its own id."
     tables.refuse(np.diff(offsets) == 0, "waits_for", lambda _: reason)

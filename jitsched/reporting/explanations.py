@@ -64,7 +64,8 @@ def _(certificate: proofs.CriticalChain, problem: Any, result: Result) -> str:
         else f"{first.name} alone"
     )
     return (
-        f"The worst cost, {figure(cost)}, is set by {who}. It cannot fall by starting sooner, since "
+        f"The worst cost, {figure(cost)}, is set by {who}. "
+        "It cannot fall by starting sooner, since "
         f"{first.name} {head}, nor by starting later, since {last.name} {tail}."
     )
 
@@ -130,7 +131,8 @@ def _(certificate: proofs.MedianSplit, problem: Any, result: Result) -> str:
     share = problem._data["processing"][longest].sum() / problem._data["processing"].sum()
     side = "end by the allowance" if problem.method == "con" else "start at the allowance or later"
     return (
-        f"The fewest longest jobs that hold half the work are {listing(problem._ids[longest])}, with "
+        f"The fewest longest jobs that hold half the work are "
+        f"{listing(problem._ids[longest])}, with "
         f"{share:.0%} of it. They {side}, {figure(result.details['allowance'])}, which is thus the "
         "weighted median. The order on either side of it does not change the cost."
     )
@@ -141,6 +143,7 @@ def _level(result: Result) -> str:
         return "The units run in the order of their ideal dates, and no exchange can improve that."
     return (
         "Each unit has its own cost in each slot, and this is the cheapest assignment of units to "
-        f"slots. Earliest due date first would cost {figure(result.details['due_date_heuristic'])}, "
+        f"slots. Earliest due date first would cost "
+        f"{figure(result.details['due_date_heuristic'])}, "
         f"which is {result.details['due_date_heuristic_gap']:.2%} more."
     )

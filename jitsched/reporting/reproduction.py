@@ -24,7 +24,8 @@ PARAMETER_SETS = {
     "S7": ("x", "2*x + x^2"),
     "S8": ("x", "2*x + x^4"),
 }
-FIGURE_1_STARTS = [0, 1, 3.91, 4.91, 6.84, 9.84, 10.84, 14.39, 20.61, 21.61, 22.61, 24.28, 25.28, 26.28, 28.96, 30.01, 31.01, 34.83, 35.83, 37.03]  # fmt: skip
+FIGURE_1_STARTS = [0, 1, 3.91, 4.91, 6.84, 9.84, 10.84, 14.39, 20.61, 21.61]
+FIGURE_1_STARTS += [22.61, 24.28, 25.28, 26.28, 28.96, 30.01, 31.01, 34.83, 35.83, 37.03]
 _COMMON_DUE_DATES = {20: 10, 40: 20, 60: 30, 80: 50, 100: 50}  # the first column of table 4
 NOTES = (
     "Figure 1 does not say which parameter set it solves; each row prices its printed starts.",

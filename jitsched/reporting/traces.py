@@ -88,7 +88,7 @@ def vlach_zimmermann(problem: MaxPenalty, corrected: bool = True) -> Trace:
         steps: list[Fraction | float] = [
             min(worst, *((worst - early[j]) / 2 for j in (moving if corrected else critical))),
             min(
-                (worst - max(early[j], tardy[j], 0) for j in everyone if j not in moving),
+                (worst - max(early[j], tardy[j], Fraction(0)) for j in everyone if j not in moving),
                 default=math.inf,
             ),
             min(start[j] - earliest[j] for j in moving),
@@ -99,14 +99,15 @@ def vlach_zimmermann(problem: MaxPenalty, corrected: bool = True) -> Trace:
         ]
         step = Fraction(min(steps))
         lines.append(
-            f"  Tardiest F+ = {_set(ids[j] for j in critical)}; moving T = {_set(ids[j] for j in moving)}. "
+            f"  Tardiest F+ = {_set(ids[j] for j in critical)}; "
+            f"moving T = {_set(ids[j] for j in moving)}. "
             f"Limits e1..e4 = {_vector(steps)}, so T moves {figure(float(step))} earlier."
         )
         start = [start[j] - step * (j in moving) for j in everyone]
 
 
 def tada_ishii_nishida(problem: MachineSpeed) -> Trace:
-    """Pool neighbours until the ratios e = A / B fall, with the first held at sqrt(lateness_cost)."""
+    """Pool neighbours until the ratios e fall, holding the first at sqrt(lateness_cost)."""
     jobs = problem.jobs.sort_values("due", kind="stable")
     effort, gap = np.sqrt(jobs["speed_cost"] * jobs["processing"]), jobs["due"].diff()
     pools = [[job] for job in jobs.index]
@@ -142,7 +143,7 @@ def tada_ishii_nishida(problem: MachineSpeed) -> Trace:
 
 
 def yu_zimmermann(problem: MachineTime) -> Trace:
-    """For each machine, the starts V at which each awaited one ends late enough; pick the cheapest."""
+    """List the starts V at which each awaited machine ends late enough, and pick the cheapest."""
     data, waits_for = problem.jobs.to_dict("index"), problem.waits_for
     low = {j: row["earliest_start"] for j, row in data.items()}
     high = {
@@ -205,6 +206,7 @@ def yu_zimmermann(problem: MachineTime) -> Trace:
         "X, the starts left: " + ", ".join(f"{j} {interval(j, needed[j])}" for j in data) + "."
     )
     lines.append(
-        f"The best starts in them are {_vector(starts)}, and the worst cost is {figure(round(max(costs), 9))}."
+        f"The best starts in them are {_vector(starts)}, "
+        f"and the worst cost is {figure(round(max(costs), 9))}."
     )
     return Trace(lines, max(costs))

@@ -1,8 +1,8 @@
 """Choose the order of jobs on one machine. This is NP-hard, so the search keeps to a budget.
 
 `windows` decides whether any order meets the deadlines, which settles a max objective too
-(`least_maximum`). For a sum (`least_sum`), `dynasearch` and `annealing` find schedules,
-`lagrangian` bounds the optimum on the network of `grid`, and `subsets` closes the gap.
+(`least_maximum`). For a sum (`least_sum`), `dynasearch`, `retiming` and `common_date` find
+schedules, `lagrangian` bounds the optimum on the network of `grid`, and `subsets` closes the gap.
 """
 
 from itertools import permutations
@@ -17,7 +17,6 @@ from jitsched.solvers.exact.jobs import single_machine_jobs
 from jitsched.solvers.exact.sequencing import least_maximum, least_sum, windows
 from jitsched.solvers.exact.sequencing.search import Search
 from jitsched.solvers.exact.timing import time_order
-
 
 MOST_ENUMERATED = 5  # jobs; so few orders are tried sooner than the search is loaded
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jitsched.solvers.exact.compiling import inner_kernel
-from jitsched.solvers.exact.sequencing.annealing import v_shape
+from jitsched.solvers.exact.sequencing.common_date import v_shape
 from jitsched.solvers.exact.sequencing.grid import Grid
 from jitsched.solvers.exact.sequencing.instance import Instance, common_due_date
 

@@ -107,7 +107,12 @@ def _apply_best_moves(
                 if swapped < record:
                     record, source[k], move[k] = swapped, i, _SWAP
         best[k + 1] = best[k] if source[k] < 0 else record
-    _rearrange(order, source, move)
+    last = count - 1
+    while last > 0:
+        if source[last] >= 0:
+            apply_move(order, source[last], last, move[last])
+            last = source[last]
+        last -= 1
     return best[count] < 0
 
 
@@ -147,19 +152,11 @@ def _slopes_so_far(instance: Instance, order: np.ndarray, start: np.ndarray) -> 
 
 
 @kernel
-def _rearrange(order: np.ndarray, source: np.ndarray, move: np.ndarray) -> None:
-    k = len(order) - 1
-    while k > 0:
-        i = source[k]
-        if i < 0:
-            k -= 1
-            continue
-        if move[k] == _SWAP:
-            order[i], order[k] = order[k], order[i]
-        elif move[k] == _FORWARD:
-            for place in range(i, k):
-                order[place], order[place + 1] = order[place + 1], order[place]
-        else:
-            for place in range(k, i, -1):
-                order[place], order[place - 1] = order[place - 1], order[place]
-        k = i - 1
+def apply_move(order: np.ndarray, i: int, k: int, move: int) -> None:
+    """Swap the jobs at the places i < k, or take one of them to the other's place."""
+    if move == _SWAP:
+        order[i], order[k] = order[k], order[i]
+        return
+    for step in range(k - i):
+        place = i + step if move == _FORWARD else k - 1 - step
+        order[place], order[place + 1] = order[place + 1], order[place]

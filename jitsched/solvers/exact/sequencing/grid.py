@@ -5,6 +5,7 @@ exact. Otherwise lengths are rounded down and each cell takes its cheapest start
 then maps to one on the grid that costs no more, so a bound on the grid is a bound on the problem.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,24 +24,33 @@ class Grid(NamedTuple):
     width: float  # how much later than its cell's beginning a job may start: 0 or `step`
 
 
-def empty_grid(
+def empty_grids(
     instance: Instance, first: float, last: float, exact_step: float | None, entries: float
-) -> Grid:
-    """A grid over a horizon, with about `entries` costs at most. `first` must lie on the step."""
+) -> Iterator[Grid]:
+    """The grid for a horizon, of about `entries` costs at most. `first` must lie on the step.
+
+    A very fine exact grid comes after a rounded one, on which multipliers are tuned far sooner.
+    """
     processing = instance.jobs.processing
+
+    def of(step: float, width: float, length: np.ndarray) -> Grid:
+        cost = np.empty((int((last - first) / step + 0.5) + 1, len(processing)))
+        return Grid(cost, length.astype(np.int64), first, step, width)
+
     finest = (last - first) * len(processing) / min(entries, MOST_ENTRIES)
-    if exact_step and exact_step >= max(finest, processing.mean() / 2000):
-        step, width, length = exact_step, 0.0, np.rint(processing / exact_step)
-    else:
-        step = width = max(finest, processing.mean() / (16 * len(processing)))
-        length = np.floor(processing / step)
-    cells = int((last - first) / step + 0.5) + 1
-    return Grid(np.empty((cells, len(processing))), length.astype(np.int64), first, step, width)
+    # A rounded grid is kept well below the limit, since more rounds of tuning gain more than cells.
+    rounded = max(10 * finest, processing.mean() / (16 * min(len(processing), 20)))
+    exact = exact_step if exact_step and exact_step >= finest else 0.0
+    if exact < rounded / 4:
+        yield of(rounded, rounded, np.floor(processing / rounded))
+    # Rounding leaves near-ties that must be tried one by one, which only a few jobs can afford.
+    if exact and (exact >= rounded / 4 or len(processing) > 12):
+        yield of(exact, 0.0, np.rint(processing / exact))
 
 
 @heavy_kernel
 def fill(instance: Instance, grid: Grid, stop: np.ndarray) -> tuple[bool, bool]:
-    """Price the grid. Returns whether that was finished, and whether all costs are exact integers."""
+    """Price the grid. Says whether that was finished, and whether all costs are exact integers."""
     jobs, (cells, count), slack = instance.jobs, grid.cost.shape, instance.slack
     earliest, latest = jobs.earliest, jobs.latest
     early_before, tardy_after = jobs.early_before, jobs.tardy_after

@@ -23,7 +23,7 @@ def independent_groups(jobs: Jobs) -> tuple[np.ndarray, np.ndarray]:
 def _merge(
     earliest: np.ndarray, settled: np.ndarray, processing: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Pool neighbours. A group's best schedule strays from its settled times by its work at most."""
+    """Pool neighbours. A group's optimum strays from its settled times by its work at most."""
     count = len(settled)
     sizes, horizons = np.empty(count, np.int64), np.empty((count, 2))
     released, opens, works = np.empty(count), np.empty(count), np.empty(count)

@@ -91,6 +91,14 @@ def job_costs(jobs: Jobs, start: np.ndarray) -> np.ndarray:
 @heavy_kernel
 def time_optimally(instance: Instance, order: np.ndarray, start: np.ndarray) -> float:
     """Fill in the best start for each place of an order. Returns the cost, infinite if none fit."""
+    return time_between(instance, order, start, -np.inf, np.inf)
+
+
+@heavy_kernel
+def time_between(
+    instance: Instance, order: np.ndarray, start: np.ndarray, opens: float, closes: float
+) -> float:
+    """The same for some of the jobs, with the machine free only from `opens` to `closes`."""
     jobs, count = instance.jobs, len(order)
     processing = jobs.processing[order]
     before = work_before(processing)
@@ -99,8 +107,8 @@ def time_optimally(instance: Instance, order: np.ndarray, start: np.ndarray) -> 
     lowest, highest = np.inf, -np.inf
     for place in range(count):
         job = order[place]
-        floor[place] = jobs.earliest[job] - before[place]
-        ceiling[place] = jobs.latest[job] - before[place]
+        floor[place] = max(jobs.earliest[job], opens) - before[place]
+        ceiling[place] = min(jobs.latest[job], closes - processing[place]) - before[place]
         early_before[place] = jobs.early_before[job] - before[place]
         tardy_after[place] = jobs.tardy_after[job] - before[place]
         lowest = min(lowest, early_before[place], ceiling[place])

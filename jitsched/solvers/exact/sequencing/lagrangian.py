@@ -39,7 +39,7 @@ def first_multipliers(instance: Instance, order: np.ndarray) -> np.ndarray:
 
 @heavy_kernel
 def tails(grid: Grid, multiplier: np.ndarray, runs: np.ndarray) -> np.ndarray:
-    """The cheapest path from each cell to the end. `runs` counts each job on the one from cell 0."""
+    """The cheapest path from each cell to the end. `runs` counts the jobs on that from cell 0."""
     cost, length = grid.cost, grid.length
     cells, count = cost.shape
     # For each cell, the best path, and the best that opens with another job than that one does.

@@ -2,9 +2,11 @@
 
 A budget turns each job's costs into a window, and `windows.fit` says whether some order fits them
 all. An order that fits is timed optimally and lowers the upper bound; a proof that none does raises
-the lower one. Trials alternate between the middle of the gap and a hair below its top, where
-failure is a proof of optimality. Each has a limit on nodes, which grows when it is all that is left.
+the lower one. Trials bisect the gap from below and from above, and try a hair below its top, where
+failure is a proof of optimality. Each has a limit on nodes, which grows when nothing else helps.
 """
+
+from itertools import count
 
 import numpy as np
 
@@ -16,27 +18,26 @@ from jitsched.solvers.exact.sequencing.search import Search
 
 
 def improve(search: Search) -> None:
-    span = search.problem._reach
     nodes, hair = 64, 1e-10
-    undecided = 0.0  # the highest budget that the current limit on nodes left open
-    trial, at_top = 0.0, False
-    while search.seconds_left > 0:
-        earliest, latest = _windows(search.jobs, trial, span, search.slack)
+    undecided: list[float] = []  # the budgets that the current limit on nodes has left open
+    for turn in count():
+        top = search.upper * (1 - hair)
+        if search.seconds_left <= 0 or search.lower >= top:
+            return
+        undecided = [budget for budget in undecided if search.lower < budget < top]
+        below, above = min(undecided, default=top), max(undecided, default=search.lower)
+        if undecided and max(top - above, below - search.lower) < 1e-3 * top:
+            nodes, undecided = 8 * nodes, []
+        trial = ((search.lower + below) / 2, (above + top) / 2, top)[turn % 3] if turn else 0.0
+
+        earliest, latest = _windows(search.jobs, trial, search.problem._reach, search.slack)
         verdict, order = windows.fit(search, earliest, latest, nodes)
         if verdict == windows.IMPOSSIBLE:
             search.lower = trial
         elif verdict == windows.UNDECIDED:
-            undecided = trial if not at_top else undecided
+            undecided.append(trial)
         elif not search.offer(order):
             hair *= 4  # it fits only by rounding
-
-        top = search.upper * (1 - hair)
-        if search.lower >= top:
-            return
-        if top - undecided < 1e-3 * top:
-            nodes, undecided = 8 * nodes, 0.0
-        at_top = not at_top
-        trial = top if at_top else (max(search.lower, undecided) + top) / 2
 
 
 @kernel

@@ -5,7 +5,14 @@ from itertools import count as counter
 
 import numpy as np
 
-from jitsched.solvers.exact.sequencing import annealing, dynasearch, grid, lagrangian, subsets
+from jitsched.solvers.exact.sequencing import (
+    common_date,
+    dynasearch,
+    grid,
+    lagrangian,
+    retiming,
+    subsets,
+)
 from jitsched.solvers.exact.sequencing.dominance import rules_for
 from jitsched.solvers.exact.sequencing.groups import independent_groups
 from jitsched.solvers.exact.sequencing.instance import (
@@ -27,7 +34,7 @@ def improve(search: Search) -> None:
     jobs = search.jobs
     alone = job_costs(jobs, np.maximum(jobs.earliest, np.minimum(jobs.early_before, jobs.latest)))
     search.lower = float(alone.sum())
-    if search.upper <= search.lower * (1 + 1e-9):
+    if search.upper <= search.lower * (1 + 1e-9) or search.seconds_left <= 0:
         return
 
     group, horizons = independent_groups(jobs)
@@ -94,14 +101,24 @@ class _Part:
         return share * max(self.search.seconds_left - self._reserved, 0.0)
 
     def _find_schedules(self, share: float, effort: int) -> None:
-        run, state, size = self.search.run, (self.instance, self.record), len(self.rows)
-        kicks = 10 * size * effort
+        state, size = (self.instance, self.record), len(self.rows)
+        spare, kicks = self._time(1 - share), max(1, 2000 // size)
+
+        def run(kernel: object, *arguments: object) -> None:
+            if (seconds := self._time(1.0) - spare) > 0:
+                self.search.run(seconds, kernel, *state, *arguments, next(self._seeds))
+
         if self.due is not None:
             room = max(self.due - self.instance.jobs.earliest[0], 0.0)
-            shape, steps = annealing.v_shape(self.instance), 1000 * size * effort
-            run(self._time(share), annealing.anneal, *state, room, *shape, steps, next(self._seeds))
-            kicks = max(1, 2000 // size)
-        run(self._time(share), dynasearch.iterate, *state, kicks, next(self._seeds))
+            run(common_date.anneal, room, *common_date.v_shape(self.instance), 1000 * size * effort)
+        elif np.ptp(self.horizon) > self.instance.jobs.processing.sum() * (1 + 1e-9):
+            run(dynasearch.iterate, 1)
+            # Fit the cooling to the time, at about 200,000 moves a second.
+            sweeps = min(20 * size * effort, int(2e5 * (self._time(1.0) - spare) / size))
+            run(retiming.anneal, max(sweeps, 2))
+        else:  # the machine never idles
+            kicks = 10 * size * effort
+        run(dynasearch.iterate, kicks)
 
     def _bound_and_prove(self) -> None:
         run, instance, record = self.search.run, self.instance, self.record
@@ -109,15 +126,28 @@ class _Part:
         if step := problem.time_step:
             first -= (first - (problem.horizon[0] - problem._origin) + step / 2) % step - step / 2
         provable = len(self.rows) <= subsets.MOST_JOBS
-        cells = grid.empty_grid(instance, first, last, step, entries=1e5 + 2e7 * self._time(1.0))
-        filled, whole = run(self._time(0.5), grid.fill, instance, cells)
-        if not filled:
-            return
-        record.numbers[UNIT] = 1.0 if whole else 0.0
-        multiplier = lagrangian.first_multipliers(instance, record.order)
         share = 0.8 if self.due is not None and not provable else 0.3
-        run(self._time(share), lagrangian.ascend, cells, record, multiplier)
+        grids = list(grid.empty_grids(instance, first, last, step, 1e5 + 2e7 * self._time(1.0)))
+        if not provable and not grids[-1].length.any():
+            return  # every job is shorter than a cell, so the bound could say nothing
+        multiplier = lagrangian.first_multipliers(instance, record.order)
+        for cells in grids:
+            filled, whole = run(self._time(0.5), grid.fill, instance, cells)
+            if not filled:
+                return
+            record.numbers[UNIT] = 1.0 if whole else 0.0
+            run(self._time(share), lagrangian.ascend, cells, record, multiplier)
         if provable and self._time(1.0):
             tail = self.search.call(lagrangian.tails, cells, multiplier, np.empty(len(multiplier)))
-            bound = cells, rules_for(instance, cells), multiplier, tail
-            run(self._time(0.7), subsets.prove, instance, record, *bound, subsets.empty_states())
+            self._prove(cells, rules_for(instance, cells), multiplier, tail)
+
+    def _prove(self, *bound: object) -> None:
+        """Aim low first: the states grow steeply with the target, and the record may be poor."""
+        states, spare = subsets.empty_states(), self._time(0.3)
+        step = (self.upper - self.lower) / 64
+        while (seconds := self._time(1.0) - spare) > 0:
+            target = self.lower + max(step, self.record.numbers[UNIT])
+            arguments = self.instance, self.record, *bound, float(target), states
+            if not self.search.run(seconds, subsets.prove, *arguments):
+                return
+            step *= 2

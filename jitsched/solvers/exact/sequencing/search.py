@@ -30,17 +30,21 @@ class Search:
         # An overrun this small is rounding. Forgiving it only relaxes the problem.
         local = problem.horizon[1] - problem._origin
         self.slack = ROUNDING * (problem._origin + len(problem) * abs(local))
-        self._deadline = time.monotonic() + budget.seconds - 1e-6 * len(problem)
+        self._deadline = time.monotonic() + budget.seconds
+        self._timing = 0.0  # the seconds that timing one order takes
         self._reported, self._compiling = -math.inf, False
         self.watch: Callable[[], tuple[float, float]] = lambda: (self.upper, self.lower)
 
     @property
     def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+        """Less the time for a kernel to notice the stop flag, and for the answer to be timed."""
+        return self._deadline - time.monotonic() - 3 * self._timing
 
     def offer(self, order: np.ndarray) -> bool:
         """Time an order, and keep it if it is the best so far."""
+        began = time.monotonic()
         plan = time_order(self.problem, order).plan
+        self._timing = min(time.monotonic() - began, 1e-6 * len(order))  # compiling is not timing
         if plan is None:
             return False
         price = self.problem._price(plan)
@@ -56,7 +60,7 @@ class Search:
     def run(self, seconds: float, kernel: Any, *arguments: Any) -> Any:
         """Call a kernel, whose last argument is the stop flag, for at most `seconds`."""
         self._prepare(kernel, *arguments, self.stop)
-        until = min(time.monotonic() + seconds, self._deadline)
+        until = time.monotonic() + min(seconds, self.seconds_left)
 
         def tick() -> None:
             now = time.monotonic()

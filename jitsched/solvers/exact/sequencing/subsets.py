@@ -51,15 +51,19 @@ def prove(
     rules: Rules,
     multiplier: np.ndarray,
     tail: np.ndarray,
+    target: float,
     states: States,
     stop: np.ndarray,
-) -> None:
-    """Raise the record's bound, to its cost if the time and the memory last."""
+) -> bool:
+    """Find the best schedule that costs `target` or less, and raise the record's bound to match.
+
+    Returns whether the time and the memory lasted.
+    """
     table, values = states
     cost, length = grid.cost, grid.length
     cells, count = cost.shape
     cheapest = np.array([cost[:, job].argmin() for job in range(count)])
-    limit, scratch = cutoff(record), np.full(cells, np.inf)
+    limit, scratch = min(cutoff(record), target), np.full(cells, np.inf)
 
     def extend(state: int, job: int, rest: float, low: int, high: int) -> tuple[int, int]:
         """Append a job to a state, into `scratch`, and widen the range of cells in use."""
@@ -82,10 +86,10 @@ def prove(
     values[0], index = 0.0, {0: 0}
     layer_begin, stored, used = 0, 1, 1
     for _ in range(count):
-        layer_end, layer_bound = stored, record.numbers[UPPER]
+        layer_end, layer_bound = stored, min(record.numbers[UPPER], target)
         for state in range(layer_begin, layer_end):
             if stop[0]:
-                return
+                return False
             done, waiting = table[state, _SET], 0.0
             for job in range(count):
                 waiting += 0.0 if done >> job & 1 else multiplier[job]
@@ -99,7 +103,7 @@ def prove(
                         if done >> other & 1 and grown ^ 1 << other in index:
                             low, high = extend(index[grown ^ 1 << other], other, rest, low, high)
                     if stored == len(table) or used + high - low > len(values):
-                        return
+                        return False
                     end, least = low, np.inf
                     for cell in range(low, high):
                         if scratch[cell] < least:
@@ -114,8 +118,11 @@ def prove(
                     scratch[cell] = np.inf
         record.numbers[LOWER] = max(record.numbers[LOWER], layer_bound)
         layer_begin = layer_end
-    if stored > layer_begin and _walk_back(instance, record, grid, rules, states, index, stop):
-        record.numbers[LOWER] = record.numbers[UPPER]
+    survivor = stored > layer_begin
+    if survivor and not _walk_back(instance, record, grid, rules, target, states, index, stop):
+        return False
+    record.numbers[LOWER] = max(record.numbers[LOWER], min(record.numbers[UPPER], target))
+    return True
 
 
 @kernel
@@ -124,6 +131,7 @@ def _walk_back(
     record: Record,
     grid: Grid,
     rules: Rules,
+    target: float,
     states: States,
     index: dict[int, int],
     stop: np.ndarray,
@@ -156,7 +164,7 @@ def _walk_back(
         begin, end, offset = table[state, _BEGIN], table[state, _END], table[state, _OFFSET]
         first, last = allowed_cells(rules, left ^ 1 << job, job, ends[open_places] - length[job])
         first = max(first, begins[open_places] - length[job])
-        least, limit = np.inf, cutoff(record)
+        least, limit = np.inf, min(cutoff(record), target)
         begins[place], ends[place] = begin, 0
         for cell in range(last - 1, begin - 1, -1):
             if cell >= first:
