@@ -35,8 +35,9 @@ class Audit:
 
     @property
     def passed(self) -> bool:
-        """No counterexample was found, and most of the instances attempted were decided."""
-        return self.counterexample is None and self.agreed > self.unfinished
+        """No counterexample, with most attempts decided and at most nine in ten declined."""
+        enough = self.agreed > self.unfinished and 9 * self.agreed >= self.declined
+        return self.counterexample is None and enough
 
     def __str__(self) -> str:
         if self.counterexample is not None:

@@ -1,4 +1,4 @@
-"""The problem of Tada, Ishii and Nishida (1989)."""
+"""The problem of Tada, Ishii and Nishida."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The problem of Yu and Zimmermann (1991)."""
+"""The problem of Yu and Zimmermann."""
 
 from __future__ import annotations
 

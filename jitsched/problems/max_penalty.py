@@ -1,4 +1,4 @@
-"""The problem of Vlach and Zimmermann (1998)."""
+"""The problem of Vlach and Zimmermann."""
 
 from jitsched.problems import schema
 from jitsched.problems.schema import Option

@@ -99,6 +99,8 @@ def test_unfinished_instances_are_counted_apart(monkeypatch):
 def test_a_model_that_declines_everything_does_not_pass():
     with pytest.raises(jitsched.InputError, match="objective dates"):
         jitsched.audit("level", formulation="assignment")
+    audit = jitsched.audit("max-penalty", formulation="time-indexed")  # it needs early="0"
+    assert audit.counterexample is None and not audit.passed
 
 
 EXERCISES = Path(__file__).parents[2] / "exercises"
