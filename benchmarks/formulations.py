@@ -10,20 +10,19 @@ from jitsched.catalog import CATALOG
 
 ORDERS = ("disjunctive", "positional", "time-indexed")
 COMPARISONS = (
-    ("early-tardy", 8, ORDERS),
     ("early-tardy", 20, ORDERS),
+    ("early-tardy, crowded", 11, ORDERS),
     ("machine-time", 200, ("big-m", "hull")),
     ("due-date", 7, ("split", "sequencing")),
     ("machine-speed", 1000, ("primal", "dual")),
 )
 
-print(
-    "| Problem | Formulation | Variables | Integers | Rows | Relaxation | Optimum | Nodes | Seconds |"
-)
+print("| Problem | Model | Variables | Integers | Rows | Relaxation | Optimum | Nodes | Seconds |")
 print("|---|---|" + "--:|" * 7)
 for name, size, formulations in COMPARISONS:
-    entry = CATALOG[name]
-    problem = entry.problem(entry.generate("typical", np.random.default_rng(0), size))
+    entry = CATALOG[name.removesuffix(", crowded")]
+    table = entry.generate("typical", np.random.default_rng(0), size)
+    problem = entry.problem(table | ({"due": table["due"] // 3} if "crowded" in name else {}))
     for formulation in formulations:
         report = jitsched.check(problem, formulation=formulation, relaxation=True)
         facts = report.statistics

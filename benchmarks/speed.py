@@ -21,6 +21,7 @@ from jitsched.catalog import CATALOG
 
 MILLION = 1_000_000
 GIVEN = {"order": "given"}
+CLOCK = {"start": "2027-03-15", "unit": "minutes"}
 QUARTIC = {"early": "x + x^2", "tardy": "2*x + x^4"}
 
 
@@ -202,14 +203,17 @@ def reading():
     numbers = np.arange(MILLION)
     print("A million-row CSV, against pandas.read_csv:")
     with tempfile.TemporaryDirectory() as folder:
-        for label, ids in (
+        for label, columns in (
             ("text ids", {"job": [f"J{n}" for n in numbers]}),
             ("numeric ids", {"job": numbers}),
             ("no ids", {}),
+            ("dates", {"due": pd.Timestamp(CLOCK["start"]) + pd.to_timedelta(table["due"], "min")}),
         ):
-            table.assign(**ids).to_csv(path := f"{folder}/jobs.csv", index=False)
+            table.assign(**columns).to_csv(path := f"{folder}/jobs.csv", index=False)
             ours, theirs = side_by_side(
-                lambda _, p=path: jitsched.read("early-tardy", p),
+                lambda _, p=path, c=CLOCK if label == "dates" else {}: jitsched.read(
+                    "early-tardy", p, **c
+                ),
                 lambda _, p=path: pd.read_csv(p),
                 9,
             )

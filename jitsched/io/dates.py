@@ -2,11 +2,13 @@
 
 import re
 from datetime import datetime, time, timedelta
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
 
 from jitsched.errors import TableError, quoted
+from jitsched.problems.clock import is_iso
 
 ORDERS = ("day-first", "month-first", "serial", "numbers")
 _SERIAL_ZERO = pd.Timestamp("1899-12-30")
@@ -20,6 +22,18 @@ _FORMS = [
         r"(?P<name>[a-z]{3,9})[. ]+(?P<day>\d\d?)[, ]+(?P<year>\d{4})",
     )
 ]
+
+
+def read_iso_column(cells: pd.Series) -> pd.Series:
+    """A column of nothing but year-first dates, all at once. Any other is returned as it is."""
+    given = cells.dropna()
+    if given.empty or not isinstance(given.iloc[0], str) or not is_iso(given.iloc[0]):
+        return cells
+    try:
+        whole = set(map(itemgetter(4, 7), given.tolist())) == {("-", "-")}
+        return pd.to_datetime(cells, format="ISO8601") if whole else cells
+    except (IndexError, KeyError, TypeError, ValueError):
+        return cells
 
 
 def read_dates(columns: dict[str, pd.Series], order: str | None) -> dict[str, pd.Series]:
@@ -86,7 +100,7 @@ def _readings(text: str) -> dict[str, datetime]:
 
 def read_serials(cells: pd.Series, name: str, start: Any, order: str | None) -> pd.Series:
     """A spreadsheet's day numbers as dates, if so told. If they only look like it, ask."""
-    if start is None or order == "numbers":
+    if start is None or order == "numbers" or cells.dtype.kind == "M":
         return cells
     numbers = pd.Series([c if isinstance(c, int | float) else None for c in cells], dtype=float)
     days = numbers - (start.tz_localize(None) - _SERIAL_ZERO) / pd.Timedelta(days=1)

@@ -24,6 +24,8 @@ def looks_like(text: bytes) -> bool:
 def orlib_table(text: str, instance: int, h: float | None, jobs: int | None) -> dict[str, Any]:
     """Instance number `instance`, counted from 1. A common due date is floor(h * total length)."""
     words = text.replace("\x1a", " ").split()
+    if not words:
+        raise InputError("It is empty. Download it again.")
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 16):
             raise InputError(

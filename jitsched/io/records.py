@@ -11,11 +11,13 @@ from jitsched.io.sheets import FrameSheet, Sheet
 
 
 def is_json(text: bytes) -> bool:
-    return re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', text) is not None
+    """Also after a code fence or a comment, so that the message speaks of JSON."""
+    return re.match(rb'\s*((```|//|/\*|#).*\s+)?(\{\s*["}]|\[\s*[\[{\]])', text[:1000]) is not None
 
 
 def json_sheet(text: bytes) -> Sheet:
     """A list of records, one record a line, a dict of columns, or a dict with one such list."""
+    text = re.sub(rb"\A\s*```\w*", b"", text).rstrip(b"` \r\n")
     settings: dict[str, Any] = {"parse_constant": str, "object_pairs_hook": _without_repeats}
     try:
         try:

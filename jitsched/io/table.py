@@ -46,6 +46,7 @@ class Table:
         self, start: Any, unit: str | None, decimal: str | None, order: str | None
     ) -> str | None:
         """Read numbers, dates and units. Returns the unit that the numbers are then in."""
+        self.columns |= {n: dates.read_iso_column(self.columns[n]) for n in self._named(Kind.TIME)}
         numeric = {name: self.columns[name] for name in self.headers if self._schema[name].numeric}
         self.columns |= read_numbers(numeric, decimal, self._sheet.decimal)
         self._drop_empty_rows()

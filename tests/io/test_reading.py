@@ -106,6 +106,7 @@ SAME = {
     "deadline-as-due": (under("job,p,Deadline,w"), {"column": {"due": "Deadline"}}),
     "no-header": (under("")[1:], {"header": NAMES}),
     "records": (json.dumps([dict(zip(NAMES, row, strict=True)) for row in ROWS]), {}),
+    "fenced-json": (f"```json\n{json.dumps([dict(zip(NAMES, row, strict=True)) for row in ROWS])}\n```\n", {}),
     "json-lines": ("\n".join(json.dumps(dict(zip(NAMES, row, strict=True))) for row in ROWS), {}),
     "json-columns": (json.dumps(dict(zip(NAMES, zip(*ROWS, strict=True), strict=True))), {}),
     "later-sheet": (workbook({"Notes": [["see next"]], "Jobs": [NAMES, [*ROWS[0], "", 9], *ROWS[1:]]}, (3, 2)), {}),
