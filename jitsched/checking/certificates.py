@@ -44,7 +44,7 @@ def verify(problem: Problem, result: Result) -> bool:
     evaluation = problem._evaluate(plan, _OVERRUN)
     if not evaluation.feasible or not math.isfinite(cost := evaluation.objective):
         return False
-    allowed = _GAP * abs(cost) + 2 * problem._price_noise(plan)
+    allowed = _GAP * problem._price_scale(plan) + 2 * problem._price_noise(plan)
     if not abs(result.objective - cost) <= allowed:
         return False
     with np.errstate(all="ignore"):

@@ -38,8 +38,9 @@ class _Case:
         self.report, self.exact, self.plan, self.run = report, report.exact, plan, run
         self.seconds, self.restricted, self.problem = seconds, restricted, run.problem
         self.price = None if run.evaluation is None else run.evaluation.objective
-        self.allowed = limits.TOLERANCE * max(1.0, abs(self.exact.objective or 0.0))
+        self.allowed = limits.TOLERANCE
         if plan is not None:
+            self.allowed *= max(1.0, self.problem._price_scale(plan))
             self.allowed += 2 * self.problem._price_noise(plan)
 
     def broken_rule(self) -> Report | None:

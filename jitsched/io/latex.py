@@ -11,7 +11,7 @@ from pyomo.core.expr.relational_expr import EqualityExpression, RelationalExpres
 from jitsched.errors import printable
 from jitsched.solvers.program import only_objective
 
-_ROWS_EACH, _TERMS = 6, 12  # of a user's model; the rest is counted
+_ROWS_EACH, _TERMS = 6, 6  # of a user's model; the rest is counted
 _SYMBOLS = {
     r"sqrt\((\w+)\)": r"\\sqrt{\1}",
     r"\bin \{(.*?)\}": r"\\in \\{\1\\}",

@@ -59,7 +59,8 @@ class ModelRun:
         if self.program.sense < 0 and self.outcome.status is not Status.OPTIMAL:
             return False
         price = self.evaluation.objective
-        allowed = tolerance * max(1.0, abs(price)) + self.problem._price_noise(self.plan)
+        scale = max(1.0, self.problem._price_scale(self.plan))
+        allowed = tolerance * scale + self.problem._price_noise(self.plan)
         too_high = self.bound is not None and self.bound > price + allowed
         return too_high or not self.claimed >= price - allowed
 

@@ -117,6 +117,10 @@ class Problem(ABC):
     def _details(self, plan: Plan) -> dict[str, Any]:
         return {}
 
+    def _price_scale(self, plan: Plan) -> float:
+        """The size that relative tolerances on the plan's price refer to."""
+        return abs(self._price(plan))
+
     def _price_noise(self, plan: Plan) -> float:
         """How far the rounding of the plan's times to floats can move its price."""
         return 0.0

@@ -9,7 +9,7 @@ from typing import Any
 from jitsched._lazy import np, pd
 from jitsched.errors import figure
 from jitsched.problems import schema
-from jitsched.problems.base import Decisions, Problem
+from jitsched.problems.base import ROUNDING, Decisions, Problem
 from jitsched.problems.schema import Column, Kind, Option
 from jitsched.results import Plan, Violation
 
@@ -45,15 +45,23 @@ class MachineSpeed(Problem):
     def _lateness(self, plan: Plan) -> np.ndarray:
         return plan.start + self._durations(plan) - self._times("due", plan)
 
+    def _speed_costs(self, plan: Plan) -> np.ndarray:
+        return self._data["speed_cost"][plan.rows] * self._speeds(plan)
+
     def _price(self, plan: Plan) -> float:
-        speed_costs = self._data["speed_cost"][plan.rows] * self._speeds(plan)
-        return float(self.lateness_cost * self._lateness(plan).max() + speed_costs.sum())
+        return float(
+            self.lateness_cost * self._lateness(plan).max() + self._speed_costs(plan).sum()
+        )
+
+    def _price_scale(self, plan: Plan) -> float:
+        """Distant due dates add a large constant to every price. It must hide no difference."""
+        return min(abs(self._price(plan)), float(self._speed_costs(plan).sum()))
 
     def _price_noise(self, plan: Plan) -> float:
         blur = 2 * self._rounding(plan)
-        speed_costs = self._data["speed_cost"][plan.rows] * self._speeds(plan)
-        blurred = speed_costs * np.minimum(blur / self._durations(plan), 1.0)
-        return float(self.lateness_cost * blur.max() + blurred.sum())
+        blurred = self._speed_costs(plan) * np.minimum(blur / self._durations(plan), 1.0)
+        late = blur.max() + ROUNDING * abs(self._lateness(plan).max())
+        return float(self.lateness_cost * late + blurred.sum())
 
     def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:
         duration = self._durations(plan)

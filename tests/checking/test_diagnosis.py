@@ -195,3 +195,18 @@ def test_a_start_that_is_in_no_constraint_is_judged_like_any_other(problem, tmp_
         START + "    m.a = pyo.Objective(expr=7)\n    return m\n", "utf-16"
     )
     assert check(problem, path).cause == "too-loose"
+
+
+def test_distant_due_dates_hide_no_mistake_in_machine_speed():
+    due = [1_800_000_000 + d for d in (1, 4, 4, 5, 9)]
+    table = {"processing": [5, 4, 3, 3, 5], "due": due, "speed_cost": [3, 2, 5, 1, 2]}
+    problem = jitsched.MachineSpeed(table, lateness_cost=4)
+    report = check(problem)
+    assert report.verdict == "agree"
+    assert report.exact.objective + 4 * 1_800_000_000 == pytest.approx(31.79758, abs=1e-5)
+
+    model = jitsched.build_model(problem)
+    model.duration["5"].setub(3)
+    assert check(problem, model).cause == "too-tight"
+    slower = jitsched.solve(problem, model=model)
+    assert not jitsched.verify(problem, replace(slower, certificate=report.exact.certificate))
