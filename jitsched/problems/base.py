@@ -211,7 +211,7 @@ class Problem(ABC):
         return str(self._labels[row])
 
     def _ids_at(self, rows: np.ndarray) -> Any:
-        if self._labels.dtype == object or "_ids" in vars(self):
+        if self._labels.dtype == object:
             return self._index.array.take(rows)
         return pd.array(tables.numbers_as_text(self._labels[rows]), dtype="str", copy=False)
 

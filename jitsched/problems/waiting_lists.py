@@ -46,7 +46,9 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
     offsets = np.append(0, ends - np.arange(len(ids)))
     reason = "it names no machine. If this one waits for no other, give its own id."
     tables.refuse(np.diff(offsets) == 0, "waits_for", lambda _: reason)
-    return WaitingLists(rows[rows < len(ids)], offsets, np.array(texts, dtype=object))
+    return WaitingLists(
+        rows[rows < len(ids)].astype(np.int32), offsets, np.array(texts, dtype=object)
+    )
 
 
 def _names_in(cell: Any, known: set[str]) -> list[str]:

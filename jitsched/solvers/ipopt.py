@@ -16,6 +16,7 @@ from jitsched.results import Status
 from jitsched.solvers import highs
 from jitsched.solvers.expressions import Terms, to_casadi
 from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.presolve import Restore, rows_to_bounds
 from jitsched.solvers.program import OBJECTIVE, Program
 
 NAME = "ipopt"
@@ -37,11 +38,18 @@ def solve(
         return Outcome(Status.INFEASIBLE, NAME)
     if not program.variables:
         return highs.solve(program, seconds)
-    deadline, functions = time.monotonic() + seconds, _functions(program)
+    deadline = time.monotonic() + seconds
+    smaller, restore = rows_to_bounds(program)
+    functions = _functions(smaller)
     best = None
     for strategy in strategies(program, convex):
         outcome = _run(
-            program, functions, deadline - time.monotonic(), convex, strategy | (options or {})
+            smaller,
+            functions,
+            restore,
+            deadline - time.monotonic(),
+            convex,
+            strategy | (options or {}),
         )
         if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
             return outcome
@@ -72,6 +80,7 @@ def strategies(program: Program, convex: bool) -> list[dict[str, Any]]:
 def _run(
     program: Program,
     functions: dict[str, Any],
+    restore: Restore,
     seconds: float,
     convex: bool,
     options: dict[str, Any],
@@ -98,7 +107,9 @@ def _run(
         gap += _slackness(by_bound, point, program.lower, program.upper)
         value = float(answer["f"])
         if gap <= limits.TOLERANCE / 2 * max(1.0, abs(value)):
-            return Outcome(Status.OPTIMAL, NAME, point, value - gap, duals=-by_row)
+            return Outcome(
+                Status.OPTIMAL, NAME, point, value - gap, duals=restore(-by_row, -by_bound)
+            )
         state = "short of the tolerance"  # Ipopt's own test is on a scaled objective
     if state == "Diverging_Iterates":
         return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")

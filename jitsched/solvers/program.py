@@ -93,6 +93,15 @@ class Program:
             nonlinear={moved[row]: terms for row, terms in self.nonlinear.items() if row in moved},
         )
 
+    def bounding_rows(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The linear rows with one variable: their positions, its column, and the bounds on it."""
+        starts = self.matrix.indptr
+        rows = np.setdiff1d(np.flatnonzero(np.diff(starts) == 1), list(self.nonlinear))
+        factor = self.matrix.data[starts[rows]]
+        low, high = self.row_lower[rows] / factor, self.row_upper[rows] / factor
+        ends = np.where(factor > 0, low, high), np.where(factor > 0, high, low)
+        return rows, self.matrix.indices[starts[rows]], *ends
+
     def linear_rules(self) -> "Program":
         """Only the linear rows, with no objective: a relaxation."""
         rows = np.setdiff1d(np.arange(len(self.constraints)), list(self.nonlinear))

@@ -58,11 +58,8 @@ class Shapes:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._least = program.lower.copy()
-        matrix = program.matrix
-        rows = np.setdiff1d(np.flatnonzero(np.diff(matrix.indptr) == 1), list(program.nonlinear))
-        factor, column = matrix.data[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows]]
-        bound = np.where(factor > 0, program.row_lower[rows], program.row_upper[rows])
-        np.maximum.at(self._least, column, bound / factor)  # rows that are really bounds
+        _, columns, low, _ = program.bounding_rows()
+        np.maximum.at(self._least, columns, low)
 
     def convex_pieces(self) -> dict[int, list[Terms]] | None:
         """Each nonlinear row's terms, signed and grouped into convex pieces; None if not convex."""

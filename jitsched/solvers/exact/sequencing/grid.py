@@ -38,13 +38,13 @@ def empty_grids(
         return Grid(cost, length.astype(np.int64), first, step, width)
 
     finest = (last - first) * len(processing) / min(entries, MOST_ENTRIES)
-    # A rounded grid is kept well below the limit, since more rounds of tuning gain more than cells.
-    rounded = max(10 * finest, processing.mean() / (16 * min(len(processing), 20)))
+    fine = processing.mean() / (16 * min(len(processing), 20))
     exact = exact_step if exact_step and exact_step >= finest else 0.0
-    if exact < rounded / 4:
+    if exact < fine / 4:
+        rounded = max(fine, 10 * finest)  # more rounds of tuning gain more than more cells
         yield of(rounded, rounded, np.floor(processing / rounded))
     # Rounding leaves near-ties that must be tried one by one, which only a few jobs can afford.
-    if exact and (exact >= rounded / 4 or len(processing) > 12):
+    if exact and (exact >= fine / 4 or len(processing) > 12):
         yield of(exact, 0.0, np.rint(processing / exact))
 
 
