@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 from jitsched.benchmarking.summary import performance_ratios, timings
 from jitsched.io.files import replacing
@@ -36,9 +37,16 @@ def save(rows: pd.DataFrame, path: Any) -> None:
     scaling.set(xlabel="size", ylabel="median seconds to build and solve")
     if np.isfinite(medians).any():
         scaling.set(xscale="log", yscale="log")
+        scaling.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        scaling.yaxis.set_major_formatter("{x:g}")
+        scaling.yaxis.set_minor_formatter("")
+    if len(sizes := sorted(set(rows["size"]))) <= 8:
+        scaling.set_xticks(sizes, [f"{size:,}" for size in sizes])
+        scaling.set_xticks([], minor=True)
     scaling.set_title("Scaling", loc="left")
     profile.set(xscale="log", ylim=(-0.03, 1.03))
     profile.set(xlabel="time, as a multiple of the fastest", ylabel="share of instances solved")
+    profile.xaxis.set_major_formatter("{x:,.0f}")
     profile.set_title("Performance profile", loc="left")
     finish(scaling)
     finish(profile)

@@ -64,7 +64,7 @@ def _(certificate: proofs.NoCost, problem: Any, plan: Plan) -> float:
 
 @_bound.register
 def _(certificate: proofs.CriticalChain, problem: Any, plan: Plan) -> float:
-    """Any schedule starts the first job before the plan does, or else ends the last no sooner."""
+    """The chain's last job starts at least the chain's work after its first."""
     if not _order_is_best(problem, plan):
         return _NOTHING
     names = problem._ids[plan.rows]
@@ -75,20 +75,11 @@ def _(certificate: proofs.CriticalChain, problem: Any, plan: Plan) -> float:
     if not (len(firsts) and len(lasts) and firsts[0] <= lasts[0]):
         return _NOTHING
     first, last, processing = firsts[0], lasts[0], problem._durations(plan)
-    early_before, tardy_after = problem._on_time_starts(plan.origin)
-    head, tail, work = plan.rows[[first]], plan.rows[[last]], math.fsum(processing[first:last])
-    earliest = problem._times("release", plan)[first]
-    latest = problem._times("deadline", plan)[last] - processing[last] - work
-    rounding = 4 * problem._rounding(plan)[last]
-
-    def early(start: float) -> float:
-        return problem._early(head, early_before[head] - start + rounding)[0]
-
-    def tardy(start: float) -> float:
-        return problem._tardy(tail, start + work - tardy_after[tail] + rounding)[0]
-
-    pivot = plan.start[first]
-    return max(min(early(pivot), tardy(pivot)), tardy(earliest), early(latest))
+    work = math.fsum(processing[first:last])
+    earliest = problem._times("release", plan)[[first]]
+    latest = problem._times("deadline", plan)[[last]] - processing[last] - work
+    heads, tails = plan.rows[[first]], plan.rows[[last]]
+    return _forced(problem, plan, heads, tails, work, earliest, latest)
 
 
 @_bound.register
@@ -143,22 +134,8 @@ def _(certificate: proofs.BlockingMachine, problem: Any, plan: Plan) -> float:
     )
     if certificate.waiting:
         low = np.maximum(low, data["next_start_min"][row] - plan.origin - data["processing"][rows])
-    rounding = 4 * problem._rounding(plan).max()
-    able = low <= high + rounding
-    rows, low, high = rows[able], low[able], high[able]
-    early_before, tardy_after = (times[rows] for times in problem._on_time_starts(plan.origin))
-
-    def costs(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        early = problem._early(rows, early_before - start + rounding)
-        return early, problem._tardy(rows, start - tardy_after + rounding)
-
-    left, right = tardy_after, np.maximum(early_before, tardy_after)
-    for _ in range(100):  # bisect for the start at which the two costs cross
-        pivot = (left + right) / 2
-        too_early = np.greater(*costs(pivot))
-        left, right = np.where(too_early, pivot, left), np.where(too_early, right, pivot)
-    forced = np.maximum.reduce([np.minimum(*costs(left)), costs(low)[1], costs(high)[0]])
-    return float(forced.min()) if len(rows) else _NOTHING
+    able = low <= high + 4 * problem._rounding(plan).max()
+    return _forced(problem, plan, rows[able], rows[able], 0.0, low[able], high[able])
 
 
 @_bound.register
@@ -177,6 +154,37 @@ def _(certificate: proofs.MedianSplit, problem: Any, plan: Plan) -> float:
     if not -rounding <= surplus <= 2 * early[-1] + rounding:
         return _NOTHING
     return float(problem.rate * (early[1:] @ np.cumsum(early)[:-1] + tardy @ np.cumsum(tardy)))
+
+
+def _forced(
+    problem: Any,
+    plan: Plan,
+    heads: np.ndarray,
+    tails: np.ndarray,
+    work: float,
+    low: np.ndarray,
+    high: np.ndarray,
+) -> float:
+    """The least, over some pairs of rows, that the head's earliness or the tail's tardiness costs.
+
+    The head starts between `low` and `high`, and the tail `work` later. Whatever pivot is chosen,
+    a head that starts before it is at least as early, and otherwise the tail is at least as tardy.
+    """
+    early_before, tardy_after = problem._on_time_starts(plan.origin)
+    early_before, tardy_after = early_before[heads], tardy_after[tails] - work
+    rounding = 4 * problem._rounding(plan).max()
+
+    def costs(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        early = problem._early(heads, early_before - start + rounding)
+        return early, problem._tardy(tails, start - tardy_after + rounding)
+
+    left, right = tardy_after, np.maximum(early_before, tardy_after)
+    for _ in range(100):  # the best pivot is where the two costs cross
+        pivot = (left + right) / 2
+        too_early = np.greater(*costs(pivot))
+        left, right = np.where(too_early, pivot, left), np.where(too_early, right, pivot)
+    forced = np.maximum.reduce([np.minimum(*costs(left)), costs(low)[1], costs(high)[0]])
+    return float(forced.min()) if len(heads) else _NOTHING
 
 
 def _order_is_best(problem: Any, plan: Plan) -> bool:

@@ -37,6 +37,8 @@ def show_schedule(result: Any) -> None:
     if len(result.schedule) > terminal.ROWS:
         terminal.note("The schedule is shortened here; --out and --json give all of it.")
     for name, value in result.details.items():
+        if name == "interrupted":  # the message says so
+            continue
         shown = f"{value:.2%}" if name.endswith("_gap") else cell_text(value)
         terminal.say(f"{name.replace('_', ' ')}: {shown}")
     terminal.say()

@@ -40,24 +40,15 @@ def _(certificate: proofs.CriticalChain, problem: Any, result: Result) -> str:
     schedule = result.schedule.set_index("job")
     chain, cost = schedule.loc[certificate.first : certificate.last], result.objective or 0.0
     first, last = chain.iloc[0], chain.iloc[-1]
-    rows = problem._index.get_indexer([first.name, last.name])
-    paid = np.isclose(
-        [
-            problem._early(rows[:1], np.array([first["earliness"]]))[0],
-            problem._tardy(rows[1:], np.array([last["tardiness"]]))[0],
-        ],
-        cost,
-        rtol=1e-6,
-        atol=0,
-    )
-    head = (
-        f"is {figure(first['earliness'])} early at that cost"
-        if paid[0]
-        else "starts at its release"
-    )
-    tail = (
-        f"is {figure(last['tardiness'])} tardy at that cost" if paid[1] else "ends at its deadline"
-    )
+    plan = problem._plan(result.schedule, result.details)
+    begin, end = schedule.index.get_indexer([first.name, last.name])
+    rounding = 8 * problem._rounding(plan)[end]
+    head = f"is {figure(first['earliness'])} early at that cost"
+    if plan.start[begin] <= problem._times("release", plan)[begin] + rounding:
+        head = "starts at its release"
+    tail = f"is {figure(last['tardiness'])} tardy at that cost"
+    if (plan.start + problem._durations(plan) >= problem._times("deadline", plan) - rounding)[end]:
+        tail = "ends at its deadline"
     who = (
         f"{listing(chain.index)}, which run back to back"
         if len(chain) > 1

@@ -44,6 +44,28 @@ def test_long_blocks_against_a_release_are_verified(tardy, objective):
         assert verify(problem, jitsched.solve(problem))
 
 
+def test_a_chain_whose_two_ends_differ_greatly_in_slope():
+    table = {
+        "processing": [1.85, 1.85],
+        "due": [11.84, 9.62],
+        "early_weight": [300, 1],
+        "tardy_weight": [1, 0.3],
+    }
+    problem = jitsched.EarlyTardy(
+        table, early="x^0.5", tardy="x^1.5", objective="max", order="given"
+    )
+    assert verify(problem, jitsched.solve(problem))
+
+
+@pytest.mark.parametrize("family", ["max-penalty", "max-given"])
+def test_long_chains_against_a_release_are_verified(family):
+    for case in cases(family, 150, largest=100, seed=22):
+        problem = case._replace(
+            table={c: v for c, v in case.table.items() if c != "deadline"}
+        ).problem()
+        assert verify(problem, jitsched.solve(problem)), case
+
+
 def test_verifying_runs_no_algorithm_and_no_solver(monkeypatch):
     result = jitsched.solve(four_orders())
     monkeypatch.delattr(timing, "Line")

@@ -14,7 +14,7 @@ from jitsched.problems.single_machine import SingleMachine
 from jitsched.proofs import Certificate, ChainConflict, CriticalChain, NoCost, OverlapMultipliers
 from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact import min_max, min_sum
-from jitsched.solvers.exact.balancing import chain_costs
+from jitsched.solvers.exact.balancing import balance
 from jitsched.solvers.exact.jobs import Jobs, is_piecewise_linear, single_machine_jobs, work_before
 from jitsched.solvers.exact.multipliers import multipliers
 
@@ -73,7 +73,7 @@ def time_order(problem: SingleMachine, rows: np.ndarray) -> Solution:
     if problem.objective == "max":
         worst, first, last = min_max.least_maximum(jobs, floor, ceiling)
         idle = min_max.times_within(jobs, floor, ceiling, worst)
-        proof: Certificate = _critical_chain(line, idle, first, last) if worst > 0 else NoCost()
+        proof: Certificate = _critical_chain(line, first, last) if worst > 0 else NoCost()
     else:
         if is_piecewise_linear(jobs):
             idle = min_sum.piecewise_linear_times(jobs, floor, ceiling)
@@ -107,13 +107,13 @@ def find_conflict(line: Line) -> ChainConflict | None:
     return ChainConflict(line.name(firsts[best]), line.name(lasts[best]), float(amounts[best]))
 
 
-def _critical_chain(line: Line, idle: np.ndarray, first: int, last: int) -> CriticalChain:
-    """Extend a chain to the job whose release, or deadline, it is pressed against."""
-    jobs, blur = line.idle, 2 * line.rounding(idle)
-    early, tardy = chain_costs(jobs, first, last, idle[first])
-    if tardy >= early and idle[first] <= line.earliest[first] + blur[first]:
+def _critical_chain(line: Line, first: int, last: int) -> CriticalChain:
+    """Extend a chain to the job whose release, or deadline, keeps it from its balance."""
+    jobs = line.idle
+    balanced = balance(jobs, first, last)
+    if balanced < line.earliest[first]:
         first -= int(jobs.earliest[first::-1].argmax())
-    elif early >= tardy and idle[last] >= line.latest[last] - blur[last]:
+    elif balanced > line.latest[last]:
         last += int(jobs.latest[last:].argmin())
     return CriticalChain(line.name(first), line.name(last))
 
