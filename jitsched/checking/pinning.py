@@ -34,7 +34,7 @@ class Culprits:
 class Pinned:
     def __init__(self, run: ModelRun, plan: Plan, seconds: float) -> None:
         self._run, self._deadline = run, time.monotonic() + seconds
-        self._model = model = run.model.clone()
+        model = run.model.clone()
         parts = find_parts(run.problem, model)
         self._times = start_variables(parts)
         model._jitsched_pins = pyo.ConstraintList()

@@ -202,7 +202,7 @@ def test_help_is_for_one_problem(cli):
     "flags", ["--formulation disjunctive", "--order given --tardy x^1.5 --solver ipopt"]
 )
 def test_ctrl_c_ends_a_solver(tmp_path, flags):
-    size = 60 if "disjunctive" in flags else 15_000
+    size = 60 if "disjunctive" in flags else 30_000
     pd.DataFrame(CATALOG["early-tardy"].generate("typical", np.random.default_rng(0), size)).to_csv(
         path := tmp_path / "jobs.csv", index=False
     )
@@ -224,7 +224,7 @@ def test_ctrl_c_ends_a_solver(tmp_path, flags):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         process.stderr.readline()  # the table is read
-        time.sleep(5)
+        time.sleep(8)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130 and "Traceback" not in process.stderr.read()
 

@@ -91,7 +91,7 @@ def test_the_proof_alone_with_any_penalties(no_local_search):
 
 @pytest.mark.parametrize(
     ("module", "limit", "value"),
-    [(subsets, "MOST_JOBS", 0), (subsets, "MEMORY", 4000), (grid, "MOST_ENTRIES", 60)],
+    [(subsets, "MOST_JOBS", 0), (subsets, "MEMORY", 1000), (grid, "MOST_ENTRIES", 60)],
     ids=["lagrangian-only", "memory-cap", "very-coarse-grid"],
 )
 def test_no_bound_exceeds_the_optimum(no_local_search, monkeypatch, module, limit, value):
