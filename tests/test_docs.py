@@ -24,7 +24,7 @@ def comparable(text):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
-def test_the_sessions_on_a_page(page, cli):
+def test_the_examples_on_a_page(page, cli):
     """Console blocks are run and compared, Python blocks are run, and diffs edit mine.py."""
     names = {}
     for kind, block in BLOCK.findall(page.read_text()):

@@ -102,7 +102,7 @@ def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float
         parts = find_parts(problem, model)
         program = compile_model(model)
         outcome = solve_program(
-            program, solver, seconds, model, start_variables(parts), problem._origin - origin
+            program, solver, seconds, start_variables(parts), problem._origin - origin
         )
         if outcome.unbounded:
             raise ModelError(

@@ -44,14 +44,13 @@ def solve_program(
     program: Program,
     solver: str,
     seconds: float,
-    model: Any = None,
     times: Iterable[Any] = (),
     origin: float = 0.0,
 ) -> Outcome:
     """Solve, and keep only what the model's own constraints and the bound confirm.
 
-    A solver that is not bundled needs the `model`. The variables `times` are measured from
-    `origin` during the solve, which spares the solver their leading digits.
+    The variables `times` are measured from `origin` during the solve, which spares the solver their
+    leading digits. A solver that is not bundled is given the program's model as it stands.
     """
     if solver in BUNDLED:
         shift = _shift(program, times, origin)
@@ -62,7 +61,7 @@ def solve_program(
         from jitsched.solvers import external
 
         convex = Shapes(program).convex_pieces() is not None
-        outcome = external.solve(model, program, solver, seconds, convex)
+        outcome = external.solve(program, solver, seconds, convex)
     return confirmed(program, outcome)
 
 

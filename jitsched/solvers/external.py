@@ -44,7 +44,7 @@ def is_path(name: str) -> bool:
     return os.sep in name or "/" in name
 
 
-def solve(model: Any, program: Program, name: str, seconds: float, convex: bool) -> Outcome:
+def solve(program: Program, name: str, seconds: float, convex: bool) -> Outcome:
     solver = find(name)
     if solver is None:
         raise InputError(
@@ -59,8 +59,10 @@ def solve(model: Any, program: Program, name: str, seconds: float, convex: bool)
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
         try:
             limit = math.ceil(seconds) + is_ipopt
-            results = solver.solve(model, load_solutions=False, timelimit=limit, options=options)
-            point = _point(model, program, results)
+            results = solver.solve(
+                program.model, load_solutions=False, timelimit=limit, options=options
+            )
+            point = _point(program, results)
         except Exception as error:
             if "TimeoutExpired" in type(error).__name__:
                 return Outcome(Status.UNKNOWN, name, message=f"{name} stopped: time limit reached.")
@@ -86,9 +88,9 @@ def solve(model: Any, program: Program, name: str, seconds: float, convex: bool)
     return Outcome(Status.OPTIMAL, name, point, bound)
 
 
-def _point(model: Any, program: Program, results: Any) -> np.ndarray | None:
+def _point(program: Program, results: Any) -> np.ndarray | None:
     if len(results.solution) == 0 or str(results.solver.status) == "error":
         return None
-    model.solutions.load_from(results)
+    program.model.solutions.load_from(results)
     values = [0.0 if variable.value is None else variable.value for variable in program.variables]
     return np.clip(values, program.lower, program.upper)

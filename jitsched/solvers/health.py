@@ -57,8 +57,7 @@ def _try(name: str, bundled: bool) -> Health:
         from jitsched.solvers.program import compile_model
 
         nonlinear = "ipopt" in name
-        model = _tiny_model(nonlinear)
-        outcome = solve_program(compile_model(model), name, 10.0, model)
+        outcome = solve_program(compile_model(_tiny_model(nonlinear)), name, 10.0)
     except Exception as error:  # a broken installation can fail in any way
         return Health(name, bundled, False, f"{type(error).__name__}: {error}")
     optimum = 2.25 if nonlinear else 2.0

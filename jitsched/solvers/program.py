@@ -25,6 +25,7 @@ class Program:
     `nonlinear` holds the terms that rows and the objective have besides.
     """
 
+    model: Any = field(repr=False)  # kept alive: its parts refer to it only weakly
     variables: list[Any]
     lower: np.ndarray
     upper: np.ndarray
@@ -174,6 +175,7 @@ def compile_model(model: Any) -> Program:
     lower, upper, integer = np.array([_domain(v) for v in variables], dtype=float).reshape(-1, 3).T
     row_lower, row_upper = np.array(bounds, dtype=float)[:-1].T
     program = Program(
+        model=model,
         variables=variables,
         lower=lower,
         upper=upper,

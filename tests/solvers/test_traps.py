@@ -34,7 +34,7 @@ def model_of(objective, *rules, sense=pyo.minimize, whole=False):
 
 def run(model, solver="pyomo"):
     program = compile_model(model)
-    outcome = solve_program(program, solver, 20, model)
+    outcome = solve_program(program, solver, 20)
     return outcome, None if outcome.point is None else program.sense * program.activity(
         outcome.point
     )[1]
