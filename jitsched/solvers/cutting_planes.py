@@ -19,6 +19,7 @@ from jitsched.solvers.ipopt import symbolic_sums
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import OBJECTIVE, Program
 from jitsched.solvers.shapes import Shapes
+from jitsched.solvers.waiting import interruptible
 
 NAME = "highs with cutting planes"
 _STEEPEST = 1e10  # a steeper tangent would spoil the linear program
@@ -59,6 +60,7 @@ def solve(program: Program, pieces: dict[int, list[Terms]], seconds: float) -> O
 class _Master:
     """The linear relaxation: the program's variables, then one for each convex piece."""
 
+    @interruptible()
     def __init__(self, program: Program, pieces: dict[int, list[Terms]]) -> None:
         self._count = len(program.variables)
         owners = np.array([row for row, group in pieces.items() for _ in group])
@@ -113,6 +115,7 @@ class _Master:
             return self._add_tangents(self._inside, np.full(len(estimates), -np.inf))[0] > 0
         return added > 0 and not (previous is not None and np.array_equal(point, previous))
 
+    @interruptible()
     def _add_tangents(self, x: np.ndarray, estimates: np.ndarray) -> tuple[int, bool]:
         """Add a tangent for each piece priced too low. Also says if one was too steep to add."""
         raw_values, raw_slopes = self._evaluate(x)

@@ -1,10 +1,6 @@
 """Ipopt, for smooth nonlinear programs: the build that the casadi wheel carries."""
 
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import casadi
@@ -18,6 +14,7 @@ from jitsched.solvers.expressions import Terms, to_casadi
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.presolve import Restore, rows_to_bounds
 from jitsched.solvers.program import OBJECTIVE, Program
+from jitsched.solvers.waiting import interruptible
 
 NAME = "ipopt"
 ONLY_LOCAL = "The model is not provably convex, so its optimum may only be local."
@@ -89,7 +86,7 @@ def _run(
     quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
     quiet |= {"inputs_check": False, "no_nlp_grad": True}
     guess = [0.0 if variable.value is None else variable.value for variable in program.variables]
-    with _interruptible():
+    with interruptible():
         solver = casadi.nlpsol(NAME, NAME, functions, quiet | {NAME: settings | options})
         answer = solver(
             x0=np.clip(guess, program.lower, program.upper),
@@ -139,6 +136,7 @@ def unproven(
     return Outcome(Status.UNKNOWN, solver, message=message)
 
 
+@interruptible()
 def symbolic_sums(program: Program, sums: list[Terms]) -> tuple[Any, Any]:
     """A vector of symbols for the program's variables, and a vector of the sums in them."""
     x = casadi.SX.sym("x", len(program.variables))
@@ -151,6 +149,7 @@ def symbolic_sums(program: Program, sums: list[Terms]) -> tuple[Any, Any]:
     return x, casadi.SX(casadi.vcat([casadi.SX(total) for total in totals]))
 
 
+@interruptible()
 def _functions(program: Program) -> dict[str, Any]:
     x, extras = symbolic_sums(program, list(program.nonlinear.values()))
     matrix = program.matrix.tocsc()
@@ -166,25 +165,3 @@ def _slackness(duals: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.
     """The duality gap that an interior point leaves: each multiplier times its slack."""
     slack = np.abs(np.where(duals > 0, high - values, values - low))
     return float(np.abs(duals) @ np.where(np.isfinite(slack), slack, 0.0))
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """CasADi stops on Ctrl-C but swallows the exception, so raise it again."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    pressed = []
-
-    def remember(*_: Any) -> None:
-        pressed.append(True)
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, remember)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if pressed:
-            raise KeyboardInterrupt

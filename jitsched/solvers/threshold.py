@@ -21,6 +21,7 @@ from jitsched.solvers.expressions import to_casadi
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import OBJECTIVE, Program
 from jitsched.solvers.shapes import Shapes
+from jitsched.solvers.waiting import interruptible
 
 NAME = "highs with threshold search"
 _FAR = 1e12  # an allowance this large is no bound
@@ -37,6 +38,7 @@ class MinMax:
     costs: Any  # a CasADi function from those x to the z that each row needs
     followers: dict[int, tuple[int, float]]  # helper column -> (its x, k): it is max(x - k, 0)
 
+    @interruptible()
     def needs(self, x: np.ndarray) -> np.ndarray:
         return np.nan_to_num(self.costs(x).full().ravel(), nan=np.inf, posinf=np.inf)
 
@@ -51,6 +53,7 @@ class MinMax:
         return low
 
 
+@interruptible()
 def recognise(program: Program) -> MinMax | None:
     """The program as a min-max of rising functions, if it is one."""
     priced = np.flatnonzero(program.cost)

@@ -1,9 +1,11 @@
 """Keep Python responsive while native code runs."""
 
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from typing import TypeVar
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
@@ -35,3 +37,25 @@ def wait_for(
         done.wait(0.5)
         raise
     return future.result()
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """CasADi swallows Ctrl-C, in its operators as in its solvers, so raise it again afterwards."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = []
+
+    def remember(*_: Any) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, remember)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:
+            raise KeyboardInterrupt

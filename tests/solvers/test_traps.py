@@ -1,8 +1,10 @@
 """Each known way for a solver to give a wrong answer quietly."""
 
+import contextlib
 import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -14,8 +16,9 @@ import jitsched
 from jitsched import InputError
 from jitsched.catalog import CATALOG
 from jitsched.results import Status
-from jitsched.solvers import cutting_planes, highs
+from jitsched.solvers import cutting_planes, highs, ipopt, threshold
 from jitsched.solvers.dispatch import classify, solve_program
+from jitsched.solvers.expressions import to_casadi
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import compile_model
 from jitsched.solvers.shapes import Shapes
@@ -264,3 +267,16 @@ def test_a_users_model_at_unix_time():
             "agree",
             pytest.approx(optimum, rel=1e-5),
         )
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "pyomo"])
+def test_ctrl_c_survives_casadi_swallowing_it(monkeypatch, solver):
+    def swallow(*arguments):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        return to_casadi(*arguments)
+
+    monkeypatch.setattr(ipopt, "to_casadi", swallow)
+    monkeypatch.setattr(threshold, "to_casadi", swallow)
+    with pytest.raises(KeyboardInterrupt):
+        jitsched.solve(vlach_zimmermann(tardy="x^0.5"), solver)
