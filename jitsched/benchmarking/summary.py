@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+FAILED = ("refused", "crashed", "overran")  # the statuses of a run that gave no result
+
 
 def timings(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with a `method`, and `seconds` to build and solve: infinite unless truly solved."""
@@ -16,7 +18,7 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
     """One line for each method and size. Times are medians."""
     rows = timings(rows).assign(
         disagree=rows["verdict"] == "disagree",
-        failed=rows["status"].isin(["refused", "crashed", "overran"]),
+        failed=rows["status"].isin(FAILED),
         gap=rows["gap"].round(9),
     )
     lines = rows.groupby(["method", "size"], sort=False).agg(

@@ -43,7 +43,7 @@ def bench(
     as_json: given.Json = False,
 ) -> int:
     """Time formulations and solvers against the exact algorithm."""
-    from jitsched.benchmarking.summary import summarise
+    from jitsched.benchmarking.summary import FAILED, summarise
 
     problems = [chosen.read(file) for file in files or []]
     with terminal.progress_line() as update:
@@ -68,7 +68,7 @@ def bench(
         terminal.print_json(Deferred("io.documents:document")(summary=summary, rows=rows))
     else:
         terminal.show(summary, most=len(summary))
-    troubled = rows[rows["status"].isin(["refused", "crashed", "overran"]) | rows["cause"].notna()]
+    troubled = rows[rows["status"].isin(FAILED) | rows["cause"].notna()]
     for row in (
         troubled.drop_duplicates(["model", "solver"]).fillna({"model": "exact"}).itertuples()
     ):

@@ -42,6 +42,5 @@ class EarlyTardy(SingleMachine):
 
     def _on_time_starts(self, origin: float) -> tuple[np.ndarray, np.ndarray]:
         processing = self._data["processing"]
-        return self._since("due_from", origin) - processing, self._since(
-            "due_to", origin
-        ) - processing
+        due_from, due_to = self._since("due_from", origin), self._since("due_to", origin)
+        return due_from - processing, due_to - processing

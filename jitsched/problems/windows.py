@@ -142,9 +142,9 @@ class WindowProblem(Problem):
         earliness = early_before[plan.rows] - plan.start
         tardiness = plan.start - tardy_after[plan.rows]
         rounding = self._rounding(plan)
-        return np.where(earliness > rounding, earliness, 0.0), np.where(
-            tardiness > rounding, tardiness, 0.0
-        )
+        earliness = np.where(earliness > rounding, earliness, 0.0)
+        tardiness = np.where(tardiness > rounding, tardiness, 0.0)
+        return earliness, tardiness
 
     def _job_costs(self, rows: np.ndarray, earliness: Any, tardiness: Any) -> np.ndarray:
         combine = np.add if self.objective == "sum" else np.maximum

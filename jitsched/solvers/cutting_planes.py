@@ -88,16 +88,11 @@ class _Master:
 
     def settle(self, point: np.ndarray, deadline: float) -> np.ndarray | None:
         """Keep a point's integers, and add tangents until its pieces are priced truly."""
-        integer, whole = self.linear.integer, np.rint(point)
-        previous = None
+        choice, previous = point, None
         for _ in range(200):
             if time.monotonic() > deadline or not self._cut_off(point, previous):
                 break
-            fixed = replace(
-                self.linear.relaxed(),
-                lower=np.where(integer, whole, self.linear.lower),
-                upper=np.where(integer, whole, self.linear.upper),
-            )
+            fixed = self.linear.with_integers_at(choice)
             outcome = highs.solve(fixed, deadline - time.monotonic())
             if outcome.status is Status.INFEASIBLE:
                 return None

@@ -13,7 +13,7 @@ from pyomo.common.log import LoggingIntercept
 from jitsched.errors import InputError, quoted
 from jitsched.results import Status
 from jitsched.solvers import ipopt
-from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.outcome import Outcome, unbounded
 from jitsched.solvers.program import Program
 
 KNOWN = ("glpk", "cbc", "scip", "gurobi", "cplex", "xpress", "bonmin", "couenne", "baron")
@@ -76,7 +76,7 @@ def solve(program: Program, name: str, seconds: float, convex: bool) -> Outcome:
         state = "only at an acceptable level"  # Pyomo reports this as optimal
     trusted = convex or name in _GLOBAL
     if state == "unbounded":
-        return Outcome(Status.UNKNOWN, name, unbounded=True, message="The model is unbounded.")
+        return unbounded(name)
     if state == "infeasible" and trusted and not is_ipopt:
         return Outcome(Status.INFEASIBLE, name)
     if state != "optimal" or point is None or not trusted:

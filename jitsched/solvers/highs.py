@@ -11,7 +11,7 @@ from scipy import sparse
 from jitsched import limits
 from jitsched.errors import InputError
 from jitsched.results import Status
-from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.outcome import Outcome, unbounded
 from jitsched.solvers.program import OBJECTIVE, Program
 from jitsched.solvers.shapes import Shapes, quadratic_form
 from jitsched.solvers.waiting import wait_for
@@ -33,13 +33,7 @@ def solve(program: Program, seconds: float) -> Outcome:
         return outcome
     # HiGHS takes 0.999999 for 1, and a big-M turns that into real overlap. Solve again with the
     # integers exact, and keep the result unless the first answer depended on such a leak.
-    whole = np.rint(outcome.point)
-    fixed = replace(
-        program.relaxed(),
-        lower=np.where(program.integer, whole, program.lower),
-        upper=np.where(program.integer, whole, program.upper),
-    )
-    clean = _run(fixed, max(deadline - time.monotonic(), 0.5))
+    clean = _run(program.with_integers_at(outcome.point), max(deadline - time.monotonic(), 0.5))
     if clean.status is not Status.OPTIMAL or clean.bound is None:
         return outcome
     before = program.activity(outcome.point)[1]
@@ -65,7 +59,7 @@ def _run(program: Program, seconds: float) -> Outcome:
         rules = _run(program.without_objective(), seconds)
         if rules.point is None:
             return rules
-        return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")
+        return unbounded(NAME)
 
     integral, solution = bool(program.integer.any()), highs.getSolution()
     optimal = state == _State.kOptimal

@@ -11,7 +11,7 @@ from jitsched.errors import InputError
 from jitsched.results import Status
 from jitsched.solvers import highs
 from jitsched.solvers.expressions import Terms, to_casadi
-from jitsched.solvers.outcome import Outcome
+from jitsched.solvers.outcome import Outcome, unbounded
 from jitsched.solvers.presolve import Restore, rows_to_bounds
 from jitsched.solvers.program import OBJECTIVE, Program
 from jitsched.solvers.waiting import interruptible
@@ -109,7 +109,7 @@ def _run(
             )
         state = "short of the tolerance"  # Ipopt's own test is on a scaled objective
     if state == "Diverging_Iterates":
-        return Outcome(Status.UNKNOWN, NAME, unbounded=True, message="The model is unbounded.")
+        return unbounded(NAME)
     return unproven(program, NAME, point, state, seconds)
 
 

@@ -19,3 +19,7 @@ class Outcome:
     nodes: int | None = None
     unbounded: bool = False
     message: str = ""
+
+
+def unbounded(solver: str) -> Outcome:
+    return Outcome(Status.UNKNOWN, solver, unbounded=True, message="The model is unbounded.")

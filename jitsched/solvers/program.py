@@ -78,6 +78,12 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def with_integers_at(self, point: np.ndarray) -> "Program":
+        """The continuous program that is left with each integer fixed at its rounded value."""
+        whole = np.rint(point)
+        lower, upper = (np.where(self.integer, whole, end) for end in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
     def without_objective(self) -> "Program":
         rows = {row: terms for row, terms in self.nonlinear.items() if row != OBJECTIVE}
         return replace(self, cost=np.zeros_like(self.cost), constant=0.0, nonlinear=rows)

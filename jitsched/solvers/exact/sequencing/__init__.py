@@ -29,9 +29,9 @@ def choose_order(problem: SingleMachine, budget: Budget) -> Solution:
             _try_every_order(search)
         else:
             windows.find_first_order(search)
-        if search.order is None:
-            return _no_order(search)
-        if search.upper > search.lower:
+        if search.infeasible:
+            return _infeasible(search)
+        if search.order is not None and search.upper > search.lower:
             (least_maximum if problem.objective == "max" else least_sum).improve(search)
     except KeyboardInterrupt:
         interrupted = True
@@ -55,13 +55,10 @@ def _try_every_order(search: Search) -> None:
     search.lower, search.infeasible = search.upper, search.order is None
 
 
-def _no_order(search: Search) -> Solution:
-    if search.infeasible:
-        rows, amount = windows.overload(search.jobs, search.slack)
-        if len(rows):
-            proof = Overload(tuple(search.problem._ids[rows]), amount)
-            return Solution(Status.INFEASIBLE, certificate=proof)
-        message = "No order meets all the releases and deadlines: a complete search found none."
-        return Solution(Status.INFEASIBLE, message=message)
-    message = "The time limit was reached before any order was found that meets the deadlines."
-    return Solution(Status.UNKNOWN, message=message)
+def _infeasible(search: Search) -> Solution:
+    rows, amount = windows.overload(search.jobs, search.slack)
+    if len(rows):
+        proof = Overload(tuple(search.problem._ids[rows]), amount)
+        return Solution(Status.INFEASIBLE, certificate=proof)
+    message = "No order meets all the releases and deadlines: a complete search found none."
+    return Solution(Status.INFEASIBLE, message=message)
