@@ -44,7 +44,7 @@ def verify(problem: Problem, result: Result) -> bool:
     evaluation = problem._evaluate(plan, _OVERRUN)
     if not evaluation.feasible or not math.isfinite(cost := evaluation.objective):
         return False
-    allowed = _GAP * problem._price_scale(plan) + 2 * problem._price_noise(plan)
+    allowed = _GAP * problem._price_scale(plan) + problem._price_noise(plan)
     if not abs(result.objective - cost) <= allowed:
         return False
     with np.errstate(all="ignore"):
@@ -172,18 +172,18 @@ def _forced(
     """
     early_before, tardy_after = problem._on_time_starts(plan.origin)
     early_before, tardy_after = early_before[heads], tardy_after[tails] - work
-    rounding = 4 * problem._rounding(plan).max()
 
     def costs(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        early = problem._early(heads, early_before - start + rounding)
-        return early, problem._tardy(tails, start - tardy_after + rounding)
+        early = problem._early(heads, early_before - start)
+        return early, problem._tardy(tails, start - tardy_after)
 
     left, right = tardy_after, np.maximum(early_before, tardy_after)
     for _ in range(100):  # the best pivot is where the two costs cross
         pivot = (left + right) / 2
         too_early = np.greater(*costs(pivot))
         left, right = np.where(too_early, pivot, left), np.where(too_early, right, pivot)
-    forced = np.maximum.reduce([np.minimum(*costs(left)), costs(low)[1], costs(high)[0]])
+    crossing = np.maximum(np.minimum(*costs(left)), np.minimum(*costs(right)))
+    forced = np.maximum.reduce([crossing, costs(low)[1], costs(high)[0]])
     return float(forced.min()) if len(heads) else _NOTHING
 
 

@@ -121,8 +121,33 @@ class Problem(ABC):
         """The size that relative tolerances on the plan's price refer to."""
         return abs(self._price(plan))
 
+    @property
+    def _cost_unit(self) -> float:
+        """The least size that they refer to: 1, unless even a real mistake costs far less."""
+        return min(1.0, 100 * self._small_cost)
+
+    @property
+    def _small_cost(self) -> float:
+        """What the cheapest real mistake costs, such as missing a due date by a short job."""
+        return 1.0
+
+    @property
+    def _time_tolerance(self) -> float:
+        """By how much a solver's schedule may break a rule: 1e-6, or less for tiny jobs."""
+        lengths = self._data.get("processing", np.ones(1))
+        return min(limits.TOLERANCE, 1e-3 * float(lengths.min()))
+
+    def _allowance(self, plan: Plan) -> float:
+        """The difference from the plan's price that counts as none."""
+        relative = limits.TOLERANCE * max(self._cost_unit, self._price_scale(plan))
+        return relative + self._price_noise(plan)
+
     def _price_noise(self, plan: Plan) -> float:
-        """How far the rounding of the plan's times to floats can move its price."""
+        """How much of the plan's price may come from the rounding of its times to floats."""
+        return 0.0
+
+    def _price_swing(self, plan: Plan, blur: float) -> float:
+        """How far the price can move, either way, if each time is off by rounding and `blur`."""
         return 0.0
 
     @property
@@ -180,7 +205,7 @@ class Problem(ABC):
         duration = None
         if "completion" in schedule:
             duration = (self._times_of(schedule, "completion") - start)[order]
-        return Plan(rows[order], start[order] - self._origin, self._origin, duration)
+        return Plan(rows[order], _counted_from(self._origin, start[order]), self._origin, duration)
 
     def _decision_indexes(self) -> dict[str, list[Any]]:
         """The components that a model must expose, and the indexes of each."""
@@ -189,7 +214,7 @@ class Problem(ABC):
     def _plan_of(self, decisions: Decisions, origin: float) -> Plan:
         start = np.array([decisions["start"][name] for name in self._ids])
         rows = np.argsort(start, kind="stable")
-        return Plan(rows, start[rows], origin)
+        return Plan(rows, _counted_from(self._origin - origin, start[rows]), self._origin)
 
     def _decisions_of(self, plan: Plan) -> Decisions:
         """The inverse of `_plan_of`; starts stay counted from the plan's origin."""
@@ -231,23 +256,18 @@ class Problem(ABC):
         return self._since(column, plan.origin)[plan.rows]
 
     def _since(self, column: str, origin: float) -> np.ndarray:
-        """A column of times counted from `origin`, as they were typed.
-
-        The float for 1800000000.1 stands for a range of numbers. Its short decimal is taken if the
-        range holds one, so that large times give the same answers as small ones.
-        """
-        times = self._data[column]
-        if not origin:
-            return times
-        local, spacing = times - origin, np.spacing(origin)
-        typed = np.round(local, int(-np.log10(4 * spacing)))
-        with np.errstate(invalid="ignore"):
-            return np.where(np.abs(typed - local) <= spacing / 2, typed, local)
+        """A column of times counted from `origin`, as they were typed."""
+        return _counted_from(origin, self._data[column])
 
     def _rounding(self, plan: Plan) -> np.ndarray:
         """For each of the plan's jobs, a difference in time that is too small to mean anything."""
         ends = np.abs(plan.start) + np.abs(self._durations(plan))
         return ROUNDING * (ends + plan.origin) + self._clock.resolution
+
+    def _blur(self, plan: Plan) -> np.ndarray:
+        """How far each of the plan's times may be from the true one: its own last digits."""
+        ends = np.abs(plan.start) + np.abs(self._durations(plan))
+        return 2 * ROUNDING * ends + 2 * np.spacing(plan.origin) + 2 * self._clock.resolution
 
     def _rows_of(self, schedule: pd.DataFrame) -> np.ndarray:
         ids = pd.Index(self._column_of(schedule, self._noun).astype(str))
@@ -318,3 +338,17 @@ class Problem(ABC):
         error = np.abs(plan.duration - self._durations(plan))
         wording = "{0} runs for a time that is {by} off its processing time"
         return self._broken("processing time", plan, error, tolerance, wording)
+
+
+def _counted_from(origin: float, times: np.ndarray) -> np.ndarray:
+    """Times less an origin, as they were typed.
+
+    The float for 1800000000.1 stands for a range of numbers. Its short decimal is taken if the
+    range holds one, so that large times give the same answers as small ones.
+    """
+    if not origin:
+        return times
+    local, spacing = times - origin, np.spacing(origin)
+    typed = np.round(local, int(-np.log10(4 * spacing)))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(typed - local) <= spacing / 2, typed, local)

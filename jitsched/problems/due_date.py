@@ -52,7 +52,14 @@ class DueDate(Problem):
         return float(self._job_costs(plan).sum())
 
     def _price_noise(self, plan: Plan) -> float:
-        return float(2 * self.rate * (self._durations(plan) * self._rounding(plan)).sum())
+        return self._price_swing(plan, 0.0)
+
+    def _price_swing(self, plan: Plan, blur: float) -> float:
+        return float(2 * self.rate * self._durations(plan) @ (self._rounding(plan) + blur))
+
+    @property
+    def _small_cost(self) -> float:
+        return self.rate * float(self._data["processing"].min()) ** 2
 
     def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:
         free_from = np.maximum.accumulate(plan.start + self._durations(plan))

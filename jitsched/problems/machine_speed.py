@@ -58,10 +58,19 @@ class MachineSpeed(Problem):
         return min(abs(self._price(plan)), float(self._speed_costs(plan).sum()))
 
     def _price_noise(self, plan: Plan) -> float:
-        blur = 2 * self._rounding(plan)
-        blurred = self._speed_costs(plan) * np.minimum(blur / self._durations(plan), 1.0)
-        late = blur.max() + ROUNDING * abs(self._lateness(plan).max())
+        return self._price_swing(plan, 0.0)
+
+    def _price_swing(self, plan: Plan, blur: float) -> float:
+        reach = blur + 2 * self._rounding(plan)
+        blurred = self._speed_costs(plan) * np.minimum(reach / self._durations(plan), 1.0)
+        late = reach.max() + ROUNDING * abs(self._lateness(plan).max())
         return float(self.lateness_cost * late + blurred.sum())
+
+    @property
+    def _small_cost(self) -> float:
+        """The least that a job costs in speed, which is when it only has lateness to save."""
+        efforts = self._data["speed_cost"] * self._data["processing"]
+        return float(np.sqrt(self.lateness_cost * efforts.min()))
 
     def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:
         duration = self._durations(plan)

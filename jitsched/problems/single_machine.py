@@ -49,14 +49,23 @@ class SingleMachine(WindowProblem):
         """Two times between which some optimal schedule lies, if there is a schedule at all.
 
         A run of jobs that ends before any could be tardy can move later at no cost, and one that
-        starts after any could be early can move earlier.
+        starts after any could pay for being early can move earlier.
         """
+        return self._horizon_if(self._early.paid)
+
+    @property
+    def _widest_horizon(self) -> tuple[float, float]:
+        return self._horizon_if(np.ones(len(self), dtype=bool))
+
+    def _horizon_if(self, pays_early: np.ndarray) -> tuple[float, float]:
         data = self._data
         work = data["processing"].sum()
         early_before, tardy_after = self._on_time_starts(0.0)
         first_pressure = min(tardy_after.min(), (data["deadline"] - data["processing"]).min())
-        first = max(data["release"].min(), min(first_pressure, early_before.min()) - work)
-        last = max(early_before.max(), data["release"].max()) + work
+        first = data["release"].min()
+        if pays_early.any():
+            first = max(first, min(first_pressure, early_before.min()) - work)
+        last = max(early_before.max(initial=first, where=pays_early), data["release"].max()) + work
         return float(first), float(last)
 
     @cached_property

@@ -29,10 +29,15 @@ class Costs:
     choice: np.ndarray  # each row's position in `penalties`
 
     @property
+    def paid(self) -> np.ndarray:
+        """Which rows can incur a cost."""
+        real = np.array([bool(penalty.terms or penalty.function) for penalty in self.penalties])
+        return (self.weight > 0) & (real[0] if len(real) == 1 else real[self.choice])
+
+    @property
     def used(self) -> list[Penalty]:
         """The penalties that some row can really incur."""
-        weighted = (self.penalties[choice] for choice in np.unique(self.choice[self.weight > 0]))
-        return [penalty for penalty in weighted if penalty.terms or penalty.function]
+        return [self.penalties[choice] for choice in np.unique(self.choice[self.paid])]
 
     def __call__(self, rows: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         deviation = np.maximum(deviation, 0.0)
@@ -69,6 +74,11 @@ class WindowProblem(Problem):
     @abstractmethod
     def horizon(self) -> tuple[float, float]:
         """Two times between which some optimal schedule lies, if there is a schedule at all."""
+
+    @property
+    def _widest_horizon(self) -> tuple[float, float]:
+        """A horizon that holds whatever the penalties are."""
+        return self.horizon
 
     def _on_time_starts(self, origin: float) -> tuple[np.ndarray, np.ndarray]:
         """For each row, the start before which it is early and the one after which it is tardy."""
@@ -120,7 +130,7 @@ class WindowProblem(Problem):
     @cached_property
     def _reach(self) -> float:
         """No job is further than this from its window, inside the horizon."""
-        first, last = self.horizon
+        first, last = self._widest_horizon
         early_before, tardy_after = self._on_time_starts(0.0)
         return float(max(early_before.max() - first, last - tardy_after.min(), 1.0))
 
@@ -136,11 +146,14 @@ class WindowProblem(Problem):
         first = self.horizon[0]
         return float(np.floor(first)) if first >= _LARGE_TIME else 0.0
 
+    def _signed_deviations(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+        """Earliness and tardiness, negative by as much as a job has to spare."""
+        early_before, tardy_after = self._on_time_starts(plan.origin)
+        return early_before[plan.rows] - plan.start, plan.start - tardy_after[plan.rows]
+
     def _deviations(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
         """Earliness and tardiness. Rounding counts as none: a square root would magnify it."""
-        early_before, tardy_after = self._on_time_starts(plan.origin)
-        earliness = early_before[plan.rows] - plan.start
-        tardiness = plan.start - tardy_after[plan.rows]
+        earliness, tardiness = self._signed_deviations(plan)
         rounding = self._rounding(plan)
         earliness = np.where(earliness > rounding, earliness, 0.0)
         tardiness = np.where(tardiness > rounding, tardiness, 0.0)
@@ -161,10 +174,28 @@ class WindowProblem(Problem):
         return self._total(schedule["cost"].to_numpy()), schedule
 
     def _price_noise(self, plan: Plan) -> float:
-        earliness, tardiness = self._deviations(plan)
-        blur = 2 * self._rounding(plan)
-        blurred = self._job_costs(plan.rows, earliness + blur, tardiness + blur)
-        return self._total(blurred) - self._price(plan)
+        """Only a job that pays can have been overpriced, however heavy the others are."""
+        (earliness, tardiness), blur = self._deviations(plan), self._blur(plan)
+        least = self._job_costs(plan.rows, earliness - blur, tardiness - blur)
+        return self._price(plan) - self._total(least)
+
+    def _price_swing(self, plan: Plan, blur: float) -> float:
+        earliness, tardiness = self._signed_deviations(plan)
+        reach = blur + 2 * self._rounding(plan)
+        most = self._job_costs(plan.rows, earliness + reach, tardiness + reach)
+        least = self._job_costs(plan.rows, earliness - reach, tardiness - reach)
+        return self._total(most) - self._total(least)
+
+    @cached_property
+    def _small_cost(self) -> float:
+        shortest, costs = self._data["processing"].min(), [1.0]
+        for side in (self._early, self._tardy):
+            for choice, penalty in enumerate(side.penalties):
+                weights = side.weight[(side.choice == choice) & (side.weight > 0)]
+                free = min((term.kink for term in penalty.terms), default=0.0)
+                if len(weights) and (amount := float(penalty(free + shortest))) > 0:
+                    costs.append(weights.min() * amount)
+        return float(min(costs))
 
     def _extra_columns(self, plan: Plan) -> dict[str, Any]:
         earliness, tardiness = self._deviations(plan)

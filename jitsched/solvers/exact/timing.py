@@ -72,7 +72,7 @@ def time_order(problem: SingleMachine, rows: np.ndarray) -> Solution:
 
     if problem.objective == "max":
         worst, first, last = min_max.least_maximum(jobs, floor, ceiling)
-        idle = min_max.times_within(jobs, floor, ceiling, worst)
+        idle = _without_needless_idling(line, min_max.times_within(jobs, floor, ceiling, worst))
         proof: Certificate = _critical_chain(line, first, last) if worst > 0 else NoCost()
     else:
         if is_piecewise_linear(jobs):
@@ -80,6 +80,7 @@ def time_order(problem: SingleMachine, rows: np.ndarray) -> Solution:
         else:
             precision = ROUNDING / 8 * (line.before + jobs.processing)
             idle = min_sum.convex_times(jobs, floor, ceiling, precision)
+        idle = _without_needless_idling(line, idle)
         proof = OverlapMultipliers(multipliers(jobs, idle, 2 * line.rounding(idle)))
     return Solution(Status.OPTIMAL, Plan(rows, _starts(line, idle), problem._origin), proof)
 
@@ -105,6 +106,15 @@ def find_conflict(line: Line) -> ChainConflict | None:
     amounts = release[firsts] - deadline[lasts]
     best = np.lexsort([-amounts, lasts - firsts])[0]
     return ChainConflict(line.name(firsts[best]), line.name(lasts[best]), float(amounts[best]))
+
+
+def _without_needless_idling(line: Line, idle: np.ndarray) -> np.ndarray:
+    """Start each job that pays nothing for being early as soon as the machine can take it."""
+    problem = line.problem
+    if (pays_early := problem._early.paid).all():
+        return idle
+    soonest = np.minimum(idle, np.maximum(line.earliest, problem.horizon[0] - problem._origin))
+    return np.maximum.accumulate(np.where(pays_early[line.rows], idle, soonest))
 
 
 def _critical_chain(line: Line, first: int, last: int) -> CriticalChain:
