@@ -23,7 +23,7 @@ MOST_ENUMERATED = 5  # jobs; so few orders are tried sooner than the search is l
 
 def choose_order(problem: SingleMachine, budget: Budget) -> Solution:
     search = Search(problem, single_machine_jobs(problem), budget)
-    interrupted = False
+    details = {}
     try:
         if len(problem) <= MOST_ENUMERATED:
             _try_every_order(search)
@@ -33,10 +33,12 @@ def choose_order(problem: SingleMachine, budget: Budget) -> Solution:
             return _infeasible(search)
         if search.order is not None and search.upper > search.lower:
             (least_maximum if problem.objective == "max" else least_sum).improve(search)
+        timed_out = search.seconds_left <= 0
+        reason = "The time limit was reached" if timed_out else "Rounding stopped the search"
     except KeyboardInterrupt:
-        interrupted = True
-    details = {"interrupted": True} if interrupted else {}
-    reason = "Interrupted" if interrupted else "The time limit was reached"
+        details, reason = {"interrupted": True}, "Interrupted"
+    except MemoryError:
+        reason = "The memory ran short"
 
     plan = None if search.order is None else time_order(problem, search.order).plan
     if plan is None:

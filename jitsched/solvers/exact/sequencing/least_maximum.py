@@ -18,10 +18,10 @@ from jitsched.solvers.exact.sequencing.search import Search
 
 
 def improve(search: Search) -> None:
-    nodes, hair = 64, 1e-10
+    nodes, fits = 64, np.inf  # the least budget that some order is known to fit
     undecided: list[float] = []  # the budgets that the current limit on nodes has left open
     for turn in count():
-        top = search.upper * (1 - hair)
+        top = min(search.upper, fits) * (1 - 1e-10)
         if search.seconds_left <= 0 or search.lower >= top:
             return
         undecided = [budget for budget in undecided if search.lower < budget < top]
@@ -36,8 +36,9 @@ def improve(search: Search) -> None:
             search.lower = trial
         elif verdict == windows.UNDECIDED:
             undecided.append(trial)
-        elif not search.offer(order):
-            hair *= 4  # it fits only by rounding
+        else:
+            search.offer(order)
+            fits = trial  # below the order's cost, if it fits only by rounding
 
 
 @kernel
