@@ -9,12 +9,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunction, GDP_Error
 
-from jitsched import limits
 from jitsched.errors import ModelError
 from jitsched.results import Status
-from jitsched.solvers import highs
+from jitsched.solvers import highs, linear
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import OBJECTIVE, Program
+from jitsched.solvers.scaling import scaling_of
 from jitsched.solvers.shapes import Shapes
 
 BUNDLED = ("pyomo", "highs", "ipopt", "jitsched.ipopt")
@@ -61,7 +61,7 @@ def solve_program(
         from jitsched.solvers import external
 
         convex = Shapes(program).convex_pieces() is not None
-        outcome = external.solve(program, solver, seconds, convex)
+        outcome = _unless_too_wide(program, external.solve(program, solver, seconds, convex))
     return confirmed(program, outcome)
 
 
@@ -73,10 +73,23 @@ def confirmed(program: Program, outcome: Outcome) -> Outcome:
         return Outcome(Status.UNKNOWN, outcome.solver, message=message)
     value = program.activity(outcome.point)[1]
     gap = np.inf if outcome.bound is None else value - outcome.bound
-    if outcome.status is Status.OPTIMAL and gap > 10 * limits.TOLERANCE * max(1, abs(value)):
+    if gap < -program.allowance(value):
+        message = f"{outcome.solver} erred: its bound lies {-gap:.3g} beyond its own answer."
+        return replace(outcome, status=Status.FEASIBLE, bound=None, message=message)
+    if outcome.status is Status.OPTIMAL and gap > 10 * program.allowance(value):
         message = f"{outcome.solver} could not close the last {gap:.3g} between point and bound."
         return replace(outcome, status=Status.FEASIBLE, message=message)
     return outcome
+
+
+def _unless_too_wide(program: Program, outcome: Outcome) -> Outcome:
+    """The outcome of a solver that was given the program unscaled, less what it cannot prove."""
+    claims = outcome.bound is not None or outcome.status is Status.INFEASIBLE
+    if not claims or not (doubt := scaling_of(program).doubt_unscaled(outcome.point)):
+        return outcome
+    status = Status.UNKNOWN if outcome.point is None else Status.FEASIBLE
+    message = f"{doubt} So the word of {outcome.solver} is no proof. Use --solver pyomo."
+    return replace(outcome, status=status, bound=None, message=message)
 
 
 def _shift(program: Program, times: Iterable[Any], origin: float) -> np.ndarray:
@@ -89,8 +102,10 @@ def _shift(program: Program, times: Iterable[Any], origin: float) -> np.ndarray:
 
 
 def _bundled(program: Program, solver: str, seconds: float) -> Outcome:
-    if solver == "highs" or (solver == "pyomo" and not program.nonlinear):
-        return highs.solve(program, seconds)
+    if solver in ("highs", "pyomo") and not program.nonlinear:
+        return linear.solve(program, seconds)
+    if solver == "highs":
+        return _unless_too_wide(program, highs.solve(program, seconds))
     from jitsched.solvers import cutting_planes, ipopt, threshold  # these load CasADi
 
     deadline = time.monotonic() + seconds
@@ -106,10 +121,12 @@ def _bundled(program: Program, solver: str, seconds: float) -> Outcome:
         settled = local.unbounded or local.status in (Status.OPTIMAL, Status.INFEASIBLE)
         if settled or time.monotonic() > deadline:
             return local
-    if form := threshold.recognise(program):
+    # A shape is proven within the bounds that rows of one variable set, and must be used there.
+    bounded = program.with_rows_as_bounds()
+    if form := threshold.recognise(bounded):
         outcome = threshold.solve(form, deadline - time.monotonic())
     elif pieces is not None:
-        outcome = cutting_planes.solve(program, pieces, deadline - time.monotonic())
+        outcome = cutting_planes.solve(bounded, pieces, deadline - time.monotonic())
     elif not program.integer.any():
         outcome = ipopt.solve(program, seconds, convex=False)
     else:

@@ -1,14 +1,11 @@
 """HiGHS, for linear programs with or without integers, and convex quadratic objectives."""
 
-import time
-from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from jitsched import limits
 from jitsched.errors import InputError
 from jitsched.results import Status
 from jitsched.solvers.outcome import Outcome, unbounded
@@ -27,27 +24,14 @@ OPTIONS: dict[str, Any] = {
 
 
 def solve(program: Program, seconds: float) -> Outcome:
-    deadline = time.monotonic() + seconds
-    outcome = _run(program, seconds)
-    if outcome.point is None or not program.integer.any():
-        return outcome
-    # HiGHS takes 0.999999 for 1, and a big-M turns that into real overlap. Solve again with the
-    # integers exact, and keep the result unless the first answer depended on such a leak.
-    clean = _run(program.with_integers_at(outcome.point), max(deadline - time.monotonic(), 0.5))
-    if clean.status is not Status.OPTIMAL or clean.bound is None:
-        return outcome
-    before = program.activity(outcome.point)[1]
-    leaked = clean.bound - before > 100 * limits.TOLERANCE * max(1, abs(before))
-    return outcome if leaked else replace(outcome, point=clean.point)
-
-
-def _run(program: Program, seconds: float) -> Outcome:
+    """HiGHS's own word, on the program as it stands. `linear` decides what it is worth."""
     if not program.variables:
         holds = program.fault(np.empty(0)) is None
         if not holds:
             return Outcome(Status.INFEASIBLE, NAME)
         return Outcome(Status.OPTIMAL, NAME, np.empty(0), program.constant)
-    highs = _loaded(program)
+    if (highs := _loaded(program)) is None:
+        return Outcome(Status.UNKNOWN, NAME, message="HiGHS refuses the numbers as too large.")
     highs.setOptionValue("time_limit", max(float(seconds), 1e-3))
     highs.HandleUserInterrupt = True
     wait_for(highs.run, highs.cancelSolve)
@@ -56,7 +40,7 @@ def _run(program: Program, seconds: float) -> Outcome:
     if state == _State.kInfeasible:
         return Outcome(Status.INFEASIBLE, NAME)
     if state in (_State.kUnbounded, _State.kUnboundedOrInfeasible) and program.cost.any():
-        rules = _run(program.without_objective(), seconds)
+        rules = solve(program.without_objective(), seconds)
         if rules.point is None:
             return rules
         return unbounded(NAME)
@@ -78,7 +62,7 @@ def _run(program: Program, seconds: float) -> Outcome:
     )
 
 
-def _loaded(program: Program) -> Any:
+def _loaded(program: Program) -> highspy.Highs | None:
     """A new solver object with the program in it. Options stick to one, so none is reused."""
     highs = highspy.Highs()
     for option, value in OPTIONS.items():
@@ -97,9 +81,7 @@ def _loaded(program: Program) -> Any:
         lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in program.integer]
     if program.nonlinear:
         _add_quadratic_objective(model, program)
-    if highs.passModel(model) == highspy.HighsStatus.kError:
-        raise InputError("HiGHS refuses the model's numbers as too large. Rescale the data.")
-    return highs
+    return None if highs.passModel(model) == highspy.HighsStatus.kError else highs
 
 
 def _add_quadratic_objective(model: Any, program: Program) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 import casadi
 import numpy as np
 
-from jitsched import limits
 from jitsched.errors import InputError
 from jitsched.results import Status
-from jitsched.solvers import highs
+from jitsched.solvers import linear
+from jitsched.solvers.decimals import LAST_DIGIT
 from jitsched.solvers.expressions import Terms, to_casadi
 from jitsched.solvers.outcome import Outcome, unbounded
 from jitsched.solvers.presolve import Restore, rows_to_bounds
@@ -34,7 +34,7 @@ def solve(
     if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():
         return Outcome(Status.INFEASIBLE, NAME)
     if not program.variables:
-        return highs.solve(program, seconds)
+        return linear.solve(program, seconds)
     deadline = time.monotonic() + seconds
     smaller, restore = rows_to_bounds(program)
     functions = _functions(smaller)
@@ -83,6 +83,7 @@ def _run(
     options: dict[str, Any],
 ) -> Outcome:
     settings = OPTIONS | {"print_level": 0, "sb": "yes", "max_wall_time": max(seconds, 1e-3)}
+    settings["obj_scaling_factor"] = 1 / program.unit
     quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
     quiet |= {"inputs_check": False, "no_nlp_grad": True}
     guess = [0.0 if variable.value is None else variable.value for variable in program.variables]
@@ -102,8 +103,9 @@ def _run(
     if state == "Solve_Succeeded" and convex:
         gap = _slackness(by_row, rows, program.row_lower, program.row_upper)
         gap += _slackness(by_bound, point, program.lower, program.upper)
+        gap += _unspent_slope(solver, point, by_row, by_bound)
         value = float(answer["f"])
-        if gap <= limits.TOLERANCE / 2 * max(1.0, abs(value)):
+        if gap <= program.allowance(value) / 2:
             return Outcome(
                 Status.OPTIMAL, NAME, point, value - gap, duals=restore(-by_row, -by_bound)
             )
@@ -131,7 +133,7 @@ def unproven(
         message = f"{solver} stopped: {state.replace('_', ' ').lower()}."
     if point is not None and program.fault(point) is None:
         return Outcome(Status.FEASIBLE, solver, point, message=message)
-    if highs.solve(program.linear_rules(), seconds).status is Status.INFEASIBLE:
+    if linear.solve(program.linear_rules(), seconds).status is Status.INFEASIBLE:
         return Outcome(Status.INFEASIBLE, solver)
     return Outcome(Status.UNKNOWN, solver, message=message)
 
@@ -159,6 +161,18 @@ def _functions(program: Program) -> dict[str, Any]:
     if program.nonlinear:
         values[list(program.nonlinear)] += extras
     return {"x": x, "f": values[-1], "g": values[: len(program.constraints), 0]}
+
+
+def _unspent_slope(
+    solver: casadi.Function, point: np.ndarray, by_row: np.ndarray, by_bound: np.ndarray
+) -> float:
+    """What the slope that the multipliers leave could gain, over moves the size of the values."""
+    gradient = solver.get_function("nlp_grad_f")(point, [])[1].full().ravel()
+    jacobian = solver.get_function("nlp_jac_g")(point, [])[1].sparse()
+    slope = gradient + jacobian.T @ by_row + by_bound
+    rounding = 8 * LAST_DIGIT * (np.abs(gradient) + abs(jacobian).T @ np.abs(by_row))
+    moves = np.maximum(np.abs(point), np.median(np.abs(point)))
+    return float(np.maximum(np.abs(slope) - rounding, 0.0) @ moves)
 
 
 def _slackness(duals: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> float:

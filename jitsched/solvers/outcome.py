@@ -18,7 +18,8 @@ class Outcome:
     duals: np.ndarray | None = None  # the objective's rate of change with each row's bound
     nodes: int | None = None
     unbounded: bool = False
-    message: str = ""
+    message: str = ""  # why the status is not a proof
+    remark: str = ""  # a weakness of the model that had to be worked around
 
 
 def unbounded(solver: str) -> Outcome:

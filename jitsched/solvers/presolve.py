@@ -13,9 +13,8 @@ Restore = Callable[[np.ndarray, np.ndarray], np.ndarray]
 def rows_to_bounds(program: Program) -> tuple[Program, Restore]:
     """The smaller program, and a map from the duals of its rows and bounds to those of all rows."""
     rows, columns, low, high = program.bounding_rows()
-    lower, upper = program.lower.copy(), program.upper.copy()
-    np.maximum.at(lower, columns, low)
-    np.minimum.at(upper, columns, high)
+    bounded = program.with_rows_as_bounds()
+    lower, upper = bounded.lower, bounded.upper
     roomy = upper - lower > 1e-6  # bounds that meet or cross are left to the solver's tolerance
     rows, columns, low, high = (array[roomy[columns]] for array in (rows, columns, low, high))
     kept = np.setdiff1d(np.arange(len(program.constraints)), rows)

@@ -1,6 +1,7 @@
 """A Pyomo model as arrays: the one form that classification, guards and bundled solvers read."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 
 from jitsched import limits
 from jitsched.errors import ModelError
+from jitsched.solvers.decimals import LAST_DIGIT, size_of, typed_or_looser
 from jitsched.solvers.expressions import Terms, split
 
 OBJECTIVE = -1  # its key among the rows of `Program.nonlinear`
@@ -39,6 +41,18 @@ class Program:
     sense: int  # -1 if the model maximises, in which case its objective is negated here
     nonlinear: dict[int, Terms]
     columns: dict[int, int] = field(repr=False)  # id(variable) -> its position
+    unit: float = 1.0  # below this size, the tolerance on the objective is no longer relative
+
+    @cached_property
+    def entries(self) -> sparse.coo_array:
+        """The matrix as its nonzero coefficients, each with its row and its column."""
+        entries = self.matrix.tocoo(copy=True)
+        entries.eliminate_zeros()
+        return entries
+
+    def allowance(self, value: float) -> float:
+        """The difference in the objective that counts as none, near a value."""
+        return limits.TOLERANCE * max(self.unit, abs(value))
 
     def columns_in(self, terms: Terms) -> list[int]:
         found = (v for _, node in terms for v in identify_variables(node, include_fixed=False))
@@ -74,6 +88,23 @@ class Program:
         if not holds.all():
             return f"the domain of {self.variables[holds.argmin()].name}"
         return None if np.isfinite(objective) else "the domain of the objective"
+
+    def sloppiness(self, point: np.ndarray) -> float:
+        """How far in all a point's values may be from keeping the linear rows and bounds exactly.
+
+        Integers count as whole, and a row that only just holds may be off by its rounding.
+        """
+        whole = np.where(self.integer, np.rint(point), point)
+        sizes, rows = abs(self.matrix), self.matrix @ whole
+        limit = np.maximum(size_of(self.row_lower), size_of(self.row_upper))
+        broken = np.maximum(self.row_lower - rows, rows - self.row_upper)
+        broken += 2 * LAST_DIGIT * (sizes @ np.abs(whole) + limit)
+        broken[[row for row in self.nonlinear if row != OBJECTIVE]] = 0.0
+        entries, steepest = sizes.tocoo(), np.zeros(len(rows))
+        np.maximum.at(steepest, entries.row, np.where(self.integer[entries.col], 0, entries.data))
+        by_row = np.maximum(broken, 0.0) / np.where(steepest > 0, steepest, np.inf)
+        by_bound = np.maximum(np.maximum(self.lower - whole, whole - self.upper), 0.0)
+        return float(by_row.sum() + by_bound.sum())
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
@@ -114,19 +145,41 @@ class Program:
         rows = np.setdiff1d(np.arange(len(self.constraints)), list(self.nonlinear))
         return self.without_objective().with_rows(rows)
 
-    def shifted(self, shift: np.ndarray) -> "Program":
-        """The program in x - shift, which must be 0 for the variables of nonlinear terms.
+    def with_rows_as_bounds(self) -> "Program":
+        """The same program, with each row of one variable repeated in that variable's bounds."""
+        _, columns, low, high = self.bounding_rows()
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, columns, low)
+        np.minimum.at(upper, columns, high)
+        return replace(self, lower=lower, upper=upper)
 
-        Large bounds were rounded to floats, by more than a solver forgives, so they give that much.
+    def near(self, point: np.ndarray, distance: np.ndarray) -> "Program":
+        """The program with its continuous variables kept within a distance of a point."""
+        distance = np.where(self.integer, np.inf, distance)
+        lower, upper = np.clip([point - distance, point + distance], self.lower, self.upper)
+        return replace(self, lower=lower, upper=upper)
+
+    def shifted(self, shift: np.ndarray) -> "Program":
+        """The program in x - shift, which holds whole numbers, and 0 for any nonlinear variable.
+
+        A variable that is thereby fixed at 0 leaves the rows.
         """
-        moved = self.matrix @ shift
-        row_give, give = 2.0**-52 * np.abs(moved), 2.0**-52 * np.abs(shift)
+        moved, inexact = self.matrix @ shift, abs(self.matrix)
+        inexact.data[inexact.data % 1 == 0] = 0.0
+        row_blur = 2 * LAST_DIGIT * (np.abs(moved) + inexact @ np.abs(shift))
+        blur = np.where(self.lower == self.upper, 0.0, 2 * LAST_DIGIT * np.abs(shift))
+        lower = typed_or_looser(self.lower - shift, blur, -1)
+        upper = typed_or_looser(self.upper - shift, blur, 1)
+        kept = sparse.diags_array(((lower != 0) | (upper != 0)).astype(float))
+        matrix = sparse.csr_array(self.matrix @ kept)
+        matrix.eliminate_zeros()
         return replace(
             self,
-            lower=self.lower - shift - give,
-            upper=self.upper - shift + give,
-            row_lower=self.row_lower - moved - row_give,
-            row_upper=self.row_upper - moved + row_give,
+            lower=lower,
+            upper=upper,
+            matrix=matrix,
+            row_lower=typed_or_looser(self.row_lower - moved, row_blur, -1),
+            row_upper=typed_or_looser(self.row_upper - moved, row_blur, 1),
             constant=self.constant + float(self.cost @ shift),
         )
 
@@ -241,9 +294,9 @@ def _check_magnitudes(program: Program, objective: Any) -> None:
     def row_of(entry: int) -> Any:
         return program.constraints[np.searchsorted(program.matrix.indptr, entry, "right") - 1]
 
-    data, costs = program.matrix.data, np.append(program.cost, program.constant / 1e5)
+    data, costs = program.matrix.data, np.append(program.cost, program.constant)
     require(data, np.abs(data) < _LARGEST_COEFFICIENT, "coefficient", row_of)
-    require(costs, np.abs(costs) < _LARGEST_COEFFICIENT, "coefficient", lambda _: objective)
+    require(costs, np.isfinite(costs), "coefficient", lambda _: objective)
     for values, no_bound, owners in (
         (program.row_lower, -np.inf, program.constraints),
         (program.row_upper, np.inf, program.constraints),

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from jitsched.results import Status
-from jitsched.solvers import highs
+from jitsched.solvers import linear
 from jitsched.solvers.expressions import to_casadi
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import OBJECTIVE, Program
@@ -114,13 +114,13 @@ def solve(form: MinMax, seconds: float) -> Outcome:
     deadline = time.monotonic() + seconds
     program, base = form.program, form.program.lower[form.columns]
     floor = max(program.lower[form.level], form.needs(base).max())
-    free = form.allowances(floor)
-    best, lower, upper, trial, nodes = None, floor, np.inf, floor + 1, 0
+    free, unit = form.allowances(floor), program.unit / program.cost[form.level]
+    best, lower, upper, trial, nodes = None, floor, np.inf, floor + unit, 0
     for _ in range(200):
         allowed = form.allowances(trial)
         binding = allowed < _FAR / 2
         shares = _shares(form, base + free, allowed - free, binding)
-        outcome = highs.solve(shares, deadline - time.monotonic())
+        outcome = linear.solve(shares, deadline - time.monotonic())
         nodes += outcome.nodes or 0
         if outcome.status is Status.INFEASIBLE and best is None:
             return Outcome(Status.INFEASIBLE, NAME)
@@ -132,7 +132,7 @@ def solve(form: MinMax, seconds: float) -> Outcome:
         if outcome.bound is not None and outcome.bound > 0 and binding.any():
             share = outcome.bound / _scale(allowed - free, binding)
             lower = max(lower, form.needs(base + free + share * (allowed - free))[binding].min())
-        closed = upper - lower <= 1e-8 * max(abs(lower), 0.1)
+        closed = upper - lower <= 1e-8 * max(abs(lower), 0.1 * unit)
         stalled = gap <= upper - lower < np.inf  # at the limit of the solver's tolerances
         if closed or stalled or outcome.status is not Status.OPTIMAL:
             break
@@ -166,12 +166,14 @@ def _shares(form: MinMax, free: np.ndarray, widths: np.ndarray, binding: np.ndar
     is_share = np.arange(len(program.variables)) == form.level
     return replace(
         rules,
+        constraints=rules.constraints + [program.constraints[row] for row in form.rows[binding]],
         lower=np.where(is_share, 0.0, program.lower),
         matrix=sparse.vstack([rules.matrix, caps], format="csr"),
         row_lower=np.append(rules.row_lower, np.full(count, -np.inf)),
         row_upper=np.append(rules.row_upper, free[binding]),
         cost=is_share.astype(float),
         constant=0.0,
+        unit=min(1.0, _scale(widths, binding)),
     )
 
 
