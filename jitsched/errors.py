@@ -19,6 +19,10 @@ class ModelError(InputError):
         self.component = component  # the name of the model's part that is at fault
 
 
+class NoTimeToBuild(InputError):
+    """One of our models would take longer to build than the time limit allows."""
+
+
 class TableError(InputError):
     """A fault in a table. A file reader restates its place in the file's own terms."""
 

@@ -8,10 +8,10 @@ from typing import Any
 from jitsched import limits
 from jitsched.answers import result_of
 from jitsched.catalog import entry_of
-from jitsched.errors import InputError
+from jitsched.errors import InputError, NoTimeToBuild
 from jitsched.problems.base import Problem
 from jitsched.problems.schema import positive_number, whole_number
-from jitsched.results import Plan, Result
+from jitsched.results import Plan, Result, Solution, Status
 from jitsched.solvers.exact.budget import Budget, Progress
 
 
@@ -46,7 +46,15 @@ def solve(
     from jitsched.modelling.sources import ModelSource
 
     source = ModelSource(model, formulation)
-    return run_model(problem, source, str(solver or "pyomo"), seconds).result
+    try:
+        return run_model(problem, source, str(solver or "pyomo"), seconds).result
+    except NoTimeToBuild as reason:
+        return never_run(problem, str(solver or "pyomo"), reason)
+
+
+def never_run(problem: Problem, solver: str, reason: NoTimeToBuild) -> Result:
+    solution = Solution(Status.UNKNOWN, message=str(reason))
+    return result_of(problem, solution, solver, time.perf_counter())
 
 
 def run_exact(problem: Problem, budget: Budget) -> tuple[Result, Plan | None]:

@@ -88,7 +88,7 @@ def audit(
 
     def attempt(instance: Problem) -> Report | InputError:
         try:
-            return compare(instance, source, solver, Budget(_SECONDS_EACH), restricted)
+            return compare(instance, source, solver, Budget(_SECONDS_EACH), restricted)[0]
         except ModelError as error:
             table = instance.jobs.to_string()
             raise ModelError(f"{error}\nThe instance was:\n{table}") from error.__cause__

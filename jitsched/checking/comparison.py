@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 from jitsched import limits
 from jitsched.checking.certificates import verify
 from jitsched.checking.report import Cause, Report, Verdict
-from jitsched.errors import InputError
+from jitsched.errors import InputError, NoTimeToBuild
 from jitsched.problems.base import Problem
 from jitsched.problems.schema import positive_number, whole_number
 from jitsched.results import Plan, Result
 from jitsched.solvers.exact.budget import Budget, Progress
-from jitsched.solving import run_exact
+from jitsched.solving import never_run, run_exact
 
 if TYPE_CHECKING:
+    from jitsched.modelling.runs import ModelRun
     from jitsched.modelling.sources import ModelSource
 
 OUR_FAULT = "This is a fault in jitsched, not in the model: please report it with the data."
@@ -36,7 +37,7 @@ def check(
 ) -> Report:
     """Say whether a model reaches the problem's true optimum, and if not, why.
 
-    Objectives are compared, not schedules, to 1e-6 times max(1, |objective|).
+    Objectives are compared, not schedules, to a relative tolerance of 1e-6.
 
     model: a ConcreteModel, a function `build(problem)`, or the path of a file that defines one.
         By default it is one of the problem's own, which `formulation` can name.
@@ -58,24 +59,30 @@ def check(
     from jitsched.checking import measures  # these load Pyomo
     from jitsched.modelling.sources import ModelSource
 
-    report = compare(problem, ModelSource(model, formulation), str(solver), budget, restricted)
-    assert report._run is not None
-    statistics = measures.statistics(report._run, seconds if relaxation else None)
+    report, run = compare(problem, ModelSource(model, formulation), str(solver), budget, restricted)
+    if run is None:
+        return report
+    statistics = measures.statistics(run, seconds if relaxation else None)
     plain_agreement = report.verdict is Verdict.AGREE and not report.restriction_price
-    duals = measures.compare_duals(report._run, report.exact) if plain_agreement else {}
+    duals = measures.compare_duals(run, report.exact) if plain_agreement else {}
     return replace(report, statistics=statistics, duals=duals)
 
 
 def compare(
     problem: Problem, source: ModelSource, solver: str, budget: Budget, restricted: bool = False
-) -> Report:
-    """The verdict alone, without statistics or duals."""
-    from jitsched.checking.diagnosis import diagnose
+) -> tuple[Report, ModelRun | None]:
+    """The verdict alone, without statistics or duals, and the model's run if there was one."""
+    from jitsched.checking.diagnosis import diagnose, what_is_known
     from jitsched.modelling.runs import run_model
 
-    run = run_model(problem, source, solver, budget.seconds)
+    try:
+        run = run_model(problem, source, solver, budget.seconds)
+    except NoTimeToBuild as reason:
+        alone = judge_exact(problem, *_uninterrupted(run_exact(problem, budget)))
+        alone = replace(alone, model=never_run(problem, solver, reason))
+        return (alone if alone.verdict is Verdict.DISAGREE else what_is_known(alone, 0.0)), None
     exact, plan = _uninterrupted(run_exact(problem, budget))
-    return diagnose(judge_exact(problem, exact, plan), plan, run, budget.seconds, restricted)
+    return diagnose(judge_exact(problem, exact, plan), plan, run, budget.seconds, restricted), run
 
 
 def judge_exact(problem: Problem, exact: Result, plan: Plan | None) -> Report:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from jitsched import limits
+from jitsched.catalog import entry_of
 from jitsched.checking.comparison import OUR_FAULT
 from jitsched.checking.pinning import Pinned
 from jitsched.checking.report import Cause, Report, Verdict
@@ -16,17 +17,51 @@ def diagnose(
     alone: Report, plan: Plan | None, run: ModelRun, seconds: float, restricted: bool
 ) -> Report:
     """`alone` is the verdict on the exact result by itself, and `plan` is its schedule."""
-    report = replace(alone, model=run.result, _run=run)
+    schedule = None if run.plan is None else run.problem._schedule(run.plan)
+    report = replace(alone, model=run.result, _model_schedule=schedule, _model_text=_text_of(run))
     if alone.verdict is Verdict.DISAGREE:
         return report
     case = _Case(report, plan, run, seconds, restricted)
-    return (
+    report = (
         case.broken_rule()
         or case.exact_beaten()
         or case.mispriced()
         or case.dearer()
         or case.rest()
     )
+    if run.outcome.remark and not run.source.is_ours:
+        return replace(report, message=f"{report.message} {run.outcome.remark}")
+    return report
+
+
+def what_is_known(report: Report, allowed: float) -> Report:
+    """The verdict when one side has no proof, and nothing so far is at odds."""
+    exact, model, proven = report.exact, report.model, (Status.OPTIMAL, Status.INFEASIBLE)
+    assert model is not None
+    reasons = [side.message for side in (exact, model) if side.status not in proven]
+    if exact.status is Status.INFEASIBLE:
+        known = "The problem is proven infeasible. It is open whether the model is infeasible too."
+    elif exact.status is not Status.OPTIMAL or exact.objective is None:
+        known = "Nothing so far is at odds."
+    elif model.objective is not None and model.objective <= exact.objective + allowed:
+        known = (
+            f"The model has reached the proven optimum, {figure(exact.objective)}, so it is not "
+            "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
+        )
+    else:
+        found = "none" if model.objective is None else f"one that costs {figure(model.objective)}"
+        known = (
+            f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
+            f"found {found}. It is open whether the model can reach that optimum, or go below it."
+        )
+    return replace(report, verdict=Verdict.INCONCLUSIVE, message=" ".join([*reasons, known]))
+
+
+def _text_of(run: ModelRun) -> tuple[str, str]:
+    if run.source.is_ours:
+        chosen = entry_of(run.problem).formulation(run.source.formulation, run.problem)
+        return chosen.name, chosen.source
+    return run.source.path or "your model", run.source.text or "The model was given as an object."
 
 
 class _Case:
@@ -38,15 +73,20 @@ class _Case:
         self.report, self.exact, self.plan, self.run = report, report.exact, plan, run
         self.seconds, self.restricted, self.problem = seconds, restricted, run.problem
         self.price = None if run.evaluation is None else run.evaluation.objective
-        self.allowed = limits.TOLERANCE
-        if plan is not None:
-            self.allowed *= max(1.0, self.problem._price_scale(plan))
-            self.allowed += 2 * self.problem._price_noise(plan)
+        self.allowed = limits.TOLERANCE if plan is None else self.problem._allowance(plan)
+        if run.plan is not None:
+            self.allowed += self.problem._price_noise(run.plan)
 
     def broken_rule(self) -> Report | None:
         if self.run.evaluation is None or not (violations := self.run.evaluation.violations):
             return None
         worst = sorted(violations, key=lambda violation: -violation.amount)
+        if worst[0].amount <= self.run.sloppiness:
+            return self._say(
+                Verdict.INCONCLUSIVE,
+                f"In the solver's answer, {worst[0]}, but the answer keeps the model's own rows no "
+                f"better than that. {self.run.outcome.message}".strip(),
+            )
         more = f", and {len(worst) - 3:,} more" if len(worst) > 3 else ""
         rules = listing(dict.fromkeys(f'"{violation.rule}"' for violation in worst))
         message = f"The model's schedule breaks {rules}: {'; '.join(map(str, worst[:3]))}{more}."
@@ -74,11 +114,7 @@ class _Case:
         )
 
     def mispriced(self) -> Report | None:
-        if (
-            self.price is None
-            or self.run.claimed is None
-            or not self.run.misprices(limits.TOLERANCE)
-        ):
+        if self.price is None or self.run.claimed is None or not self.run.misprices:
             return None
         return self._disagree(
             Cause.WRONG_OBJECTIVE,
@@ -109,24 +145,28 @@ class _Case:
 
         pinned = Pinned(self.run, self.plan, self.seconds)
         if pinned.objective is not None:
-            if abs(pinned.objective - best) > self.allowed:
+            swing = self.problem._price_swing(self.plan, pinned.margin)
+            if abs(pinned.objective - best) > self.allowed + swing:
                 message = f"{symptom} The model prices that schedule at {figure(pinned.objective)}."
                 return self._disagree(Cause.WRONG_OBJECTIVE, message)
             if self.run.program.sense < 0:
                 return self._disagree(Cause.WRONG_OBJECTIVE, f"{symptom} The model maximises.")
             return self._say(
                 Verdict.INCONCLUSIVE,
-                f"{symptom} Yet the model accepts that schedule at that price, so the solver has "
-                "erred. Look for a very large coefficient, such as a constant big-M.",
+                f"{symptom} Yet the model accepts that schedule at that price, so the difference "
+                "comes from the solver or from rounding. Look for very large coefficients.",
             )
         if self.restricted and self.run.outcome.status is not Status.INFEASIBLE:
             return self._restricted()
+        if not pinned.rejected:
+            message = f"{symptom} But it is not proven that the model rejects that schedule."
+            return self._say(Verdict.INCONCLUSIVE, f"{message} {pinned.trouble}".strip())
         culprits = pinned.culprits()
         message = f"{symptom} {culprits.sentence}"
         return self._disagree(Cause.TOO_TIGHT, message, constraints=culprits.names)
 
     def rest(self) -> Report:
-        exact, model = self.exact, self.run.outcome
+        exact, model = self.exact, self.run.result
         if exact.status is model.status is Status.INFEASIBLE:
             return self._say(Verdict.AGREE, f"Both prove the problem infeasible. {exact.message}")
         if exact.status is model.status is Status.OPTIMAL:
@@ -141,7 +181,7 @@ class _Case:
         return self._unfinished()
 
     def _restricted(self) -> Report:
-        if not self.exact.status is self.run.outcome.status is Status.OPTIMAL:
+        if not self.exact.status is self.run.result.status is Status.OPTIMAL:
             return self._unfinished()
         assert self.price is not None and self.exact.objective is not None
         extra = self.price - self.exact.objective
@@ -153,11 +193,7 @@ class _Case:
         )
 
     def _unfinished(self) -> Report:
-        proven = (Status.OPTIMAL, Status.INFEASIBLE)
-        reasons = [
-            side.message for side in (self.exact, self.run.outcome) if side.status not in proven
-        ]
-        return self._say(Verdict.INCONCLUSIVE, " ".join([*reasons, "Nothing so far is at odds."]))
+        return what_is_known(self.report, self.allowed)
 
     def _disagree(self, cause: Cause, message: str, **evidence: Any) -> Report:
         return replace(

@@ -37,21 +37,36 @@ class Pinned:
         model = run.model.clone()
         parts = find_parts(run.problem, model)
         self._times = start_variables(parts)
+        self.margin = 1e-4 * run.problem._time_tolerance  # by which each pin gives, for rounding
         model._jitsched_pins = pyo.ConstraintList()
         for name, values in run.problem._decisions_of(plan).items():
             for index, value in values.items():
                 value += plan.origin - run.origin if name == "start" else 0.0
-                margin = 1e-10 + 2 * ROUNDING * abs(value)
+                margin = self.margin + 2 * ROUNDING * abs(value)
                 model._jitsched_pins.add((value - margin, parts[name][index], value + margin))
-        self._program = compile_model(model)
+        self._program = replace(compile_model(model), unit=run.program.unit)
         owners = [row.parent_component() for row in self._program.constraints]
         self._is_pin = np.array([owner is model._jitsched_pins for owner in owners])
         self._undecided = False
 
     @cached_property
+    def _outcome(self) -> Outcome:
+        return self._solve(self._program)
+
+    @property
+    def rejected(self) -> bool:
+        """Whether it is proven that the model does not allow the schedule."""
+        return self._outcome.status is Status.INFEASIBLE
+
+    @property
+    def trouble(self) -> str:
+        """Why the solver could not tell."""
+        return self._outcome.message
+
+    @property
     def objective(self) -> float | None:
         """The model's price for the pinned schedule, or None if it is not known to accept it."""
-        outcome = self._solve(self._program)
+        outcome = self._outcome
         if outcome.status is not Status.OPTIMAL or outcome.point is None:
             return None
         return self._program.sense * self._program.activity(outcome.point)[1]

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jitsched import limits
 from jitsched._lazy import Deferred, pd
 from jitsched.results import Result, Violation
-
-if TYPE_CHECKING:
-    from jitsched.modelling.runs import ModelRun
 
 
 class Verdict(StrEnum):
@@ -43,13 +40,9 @@ class Report:
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
     duals: dict[str, Any] = field(default_factory=dict, repr=False)
     tolerance: float = field(default=limits.TOLERANCE, repr=False)
-    _run: ModelRun | None = field(default=None, repr=False)
-
-    @property
-    def _model_schedule(self) -> pd.DataFrame | None:
-        """The model's answer as a table, even if it breaks the rules."""
-        run = self._run
-        return None if run is None or run.plan is None else run.problem._schedule(run.plan)
+    # The model's answer as a table, even if it breaks the rules; and the model's name and source.
+    _model_schedule: pd.DataFrame | None = field(default=None, repr=False)
+    _model_text: tuple[str, str] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return f"{self.verdict}{f' ({self.cause})' if self.cause else ''}: {self.message}"

@@ -62,7 +62,7 @@ def _show(report: Any, stats: bool) -> None:
     show_schedules(report)
     terminal.show(sides(report.exact, report.model))
     terminal.say()
-    if stats:
+    if stats and report.statistics:
         _show_statistics(report.statistics)
     if report.certified:
         terminal.say("Certificate: verified, with no solver.")

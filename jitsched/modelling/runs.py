@@ -1,16 +1,16 @@
 """One solve of one model, with the problem's own judgement of the answer."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import pyomo.environ as pyo
 
-from jitsched import limits
 from jitsched.answers import result_of
 from jitsched.catalog import entry_of
 from jitsched.errors import ModelError, figure
+from jitsched.modelling.building import require_time_to_build
 from jitsched.modelling.decisions import Parts, find_parts, read_values
 from jitsched.modelling.sources import ModelSource
 from jitsched.problems.base import Problem
@@ -34,7 +34,15 @@ class ModelRun:
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
-        return None if self.plan is None else self.problem._evaluate(self.plan)
+        if self.plan is None:
+            return None
+        return self.problem._evaluate(self.plan, self.problem._time_tolerance)
+
+    @cached_property
+    def sloppiness(self) -> float:
+        """How far the answer's times may be from those of a point that the model truly allows."""
+        point = self.outcome.point
+        return 0.0 if point is None else 2 * self.program.sloppiness(point)
 
     @cached_property
     def claimed(self) -> float | None:
@@ -49,7 +57,8 @@ class ModelRun:
             return self.outcome.bound
         return self.claimed if self.outcome.status is Status.OPTIMAL else None
 
-    def misprices(self, tolerance: float) -> bool:
+    @cached_property
+    def misprices(self) -> bool:
         """Whether the problem's price for the answer is one that the model's figures rule out.
 
         Short of the optimum, a model may hold slack that makes its own figure too high.
@@ -59,8 +68,8 @@ class ModelRun:
         if self.program.sense < 0 and self.outcome.status is not Status.OPTIMAL:
             return False
         price = self.evaluation.objective
-        scale = max(1.0, self.problem._price_scale(self.plan))
-        allowed = tolerance * scale + self.problem._price_noise(self.plan)
+        allowed = self.problem._allowance(self.plan)
+        allowed += self.problem._price_swing(self.plan, self.sloppiness)
         too_high = self.bound is not None and self.bound > price + allowed
         return too_high or not self.claimed >= price - allowed
 
@@ -78,20 +87,30 @@ class ModelRun:
         if violations := self.evaluation.violations:
             message = f"The model's answer is not a schedule: {violations[0]}."
             return Solution(Status.UNKNOWN, message=message)
-        if self.misprices(10 * limits.TOLERANCE):
+        if self.misprices:
             assert self.claimed is not None
             message = (
                 f"The model prices its schedule at {figure(self.claimed)} and the problem at "
                 f"{figure(self.evaluation.objective)}, so the model's optimum proves nothing."
             )
             return Solution(Status.FEASIBLE, self.plan, message=message)
+        assert self.plan is not None
+        gap = 0.0 if self.bound is None else self.evaluation.objective - self.bound
+        if status is Status.OPTIMAL and abs(gap) > self.problem._allowance(self.plan):
+            message = f"The solver's answer and its bound are {abs(gap):.3g} apart."
+            bound = self.bound if gap > 0 else None
+            return Solution(Status.FEASIBLE, self.plan, bound=bound, message=message)
         if status is Status.OPTIMAL and not self.source.is_ours:
             message = "Optimal for the given model. `check` says whether that fits the problem."
+            message = f"{message} {self.outcome.remark}".strip()
         return Solution(status, self.plan, bound=self.bound, message=message)
 
 
 def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float) -> ModelRun:
+    """The seconds cover building one of our own models. A user's `build` takes what it needs."""
     entry_of(problem)
+    if source.is_ours:
+        require_time_to_build(problem, source.formulation, seconds)
     began = time.perf_counter()
     # A user's model may name absolute times, so only ours are built on a moved clock.
     origin = problem._origin if source.is_ours else 0.0
@@ -100,7 +119,9 @@ def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float
     try:
         model = algebraic(given)
         parts = find_parts(problem, model)
-        program = compile_model(model)
+        program = replace(compile_model(model), unit=problem._cost_unit)
+        if source.is_ours:
+            seconds -= time.perf_counter() - began
         outcome = solve_program(
             program, solver, seconds, start_variables(parts), problem._origin - origin
         )

@@ -67,13 +67,7 @@ def _chart(result: Result) -> str | None:
 
 def _formulation(subject: Result | Report, result: Result) -> tuple[str, str]:
     """The name and the source of the model that was run, or else of the problem's default."""
-    run = subject._run if isinstance(subject, Report) else None
-    if run is not None and not run.source.is_ours:
-        return (
-            run.source.path or "your model",
-            run.source.text or "The model was given as an object.",
-        )
-    chosen = entry_of(result.problem).formulation(
-        run.source.formulation if run else None, result.problem
-    )
-    return chosen.name if run else f"{chosen.name}, the default for this problem", chosen.source
+    if isinstance(subject, Report) and subject._model_text is not None:
+        return subject._model_text
+    chosen = entry_of(result.problem).formulation(None, result.problem)
+    return f"{chosen.name}, the default for this problem", chosen.source

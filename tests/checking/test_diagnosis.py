@@ -135,6 +135,9 @@ def test_a_stopped_solver_is_inconclusive_unless_its_bound_contradicts(
 
 def test_infeasibility_inside_the_solvers_tolerance_is_no_fault():
     problem = jitsched.EarlyTardy({"due": [1], "deadline": [1 - 1e-9]})
+    report = check(problem)
+    assert (report.verdict, report.model.status) == ("agree", "infeasible")
+    problem = jitsched.EarlyTardy({"due": [5, 6], "deadline": [9, 2 - 1e-9]}, order="given")
     assert check(problem).verdict == "inconclusive"
 
 
