@@ -6,7 +6,7 @@ Time is continuous: a day has 24 hours, with no shifts or holidays.
 from __future__ import annotations
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from jitsched._lazy import np, pd
@@ -26,6 +26,7 @@ UNITS = {name: unit for unit in SECONDS for name in (unit, unit[:-1], *_SHORT[un
 _ISO = re.compile(
     r"\d{4}([-/.])\d\d?\1\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?", re.ASCII
 )
+_SKIPPED = "never happens in its time zone, as the clocks go forward then. Correct it."
 
 
 class Clock:
@@ -35,6 +36,8 @@ class Clock:
         if unit is not None and str(unit).lower() not in UNITS:
             raise unknown_choice("option unit", unit, SECONDS)
         self.unit = None if unit is None else UNITS[unit.lower()]
+        if _is_skipped(start):
+            raise InputError(f"option start: {quoted(start)} {_SKIPPED}")
         self.start = None if start is None else _as_date(start)
         self.resolution = 0.0  # in units: how far `to_dates` may round a time
         if start is None:
@@ -58,17 +61,21 @@ class Clock:
         if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float"):
             return cells
         values = cells.to_numpy(object, copy=True)
-        numbers: dict[Any, float] = {}
+        numbers: dict[tuple[object, int], float] = {}
         for row, cell in enumerate(values):
             if not isinstance(cell, str | date | timedelta | np.datetime64 | np.timedelta64):
                 continue
-            if cell not in numbers:
+            # When the clocks go back, Python calls the two 02:30s equal. Only `fold` differs.
+            key = cell, getattr(cell, "fold", 0)
+            if key not in numbers:
+                if _is_skipped(cell):
+                    raise TableError(f"{quoted(cell)} {_SKIPPED}", column.name, [row])
                 is_span = isinstance(cell, timedelta | np.timedelta64)
                 moment = _as_date(cell) if column.kind is Kind.TIME and not is_span else None
                 if moment is None and not is_span:
                     continue
-                numbers[cell] = self._elapsed(cell if is_span else moment, column.name, row)
-            values[row] = numbers[cell]
+                numbers[key] = self._elapsed(cell if is_span else moment, column.name, row)
+            values[row] = numbers[key]
         return pd.Series(values, dtype=object)
 
     def to_dates(self, times: np.ndarray) -> Any:
@@ -119,12 +126,21 @@ class Clock:
 
 def date_text(moment: Any) -> str:
     """A date to the second, or to the minute if that says it all."""
-    rounded = (moment + pd.Timedelta(milliseconds=500)).replace(microsecond=0, nanosecond=0)
+    later = moment + pd.Timedelta(milliseconds=500)
+    rounded = later - pd.Timedelta(microseconds=later.microsecond, nanoseconds=later.nanosecond)
     return rounded.isoformat(sep=" ", timespec="seconds" if rounded.second else "minutes")
 
 
 def is_iso(text: str) -> bool:
     return _ISO.fullmatch(text) is not None
+
+
+def _is_skipped(value: object) -> bool:
+    """Whether this is a time of day that its zone jumps over, as summer time begins."""
+    if not isinstance(value, datetime) or isinstance(value, pd.Timestamp) or value.tzinfo is None:
+        return False
+    before, after = (value.replace(fold=fold).utcoffset() for fold in (0, 1))
+    return before is not None and after is not None and before < after
 
 
 def _as_date(value: Any) -> Any:
