@@ -1,9 +1,10 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
 import os
 import secrets
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,12 @@ def check_target(path: Any, extensions: Collection[str], inputs: Iterable[Any] =
         raise InputError(
             f"{path}: the extension chooses the format. Use {listing(extensions, 'or')}."
         )
-    if not target.parent.is_dir():
+    if not os.path.isdir(target.parent):
         raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
-    if target.is_dir():
+    if os.path.isdir(target):
         raise InputError(f"{path}: this is a folder. Name a file.")
     for source in filter(None, inputs):
-        if target.exists() and os.path.exists(source) and target.samefile(source):
+        if os.path.exists(target) and os.path.exists(source) and target.samefile(source):
             raise InputError(
                 f"{path}: this is the input, which is never replaced. Choose another name."
             )
@@ -43,12 +44,14 @@ def replacing(path: Any) -> Iterator[Path]:
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
     except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        cure = "Free some space" if full else "Check your rights, close it if it is open elsewhere"
         raise InputError(
-            f"{path}: it cannot be written ({error.strerror}). Close it if it is open elsewhere, "
-            "or choose another place."
+            f"{path}: it cannot be written ({error.strerror}). {cure}, or choose another place."
         ) from None
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone, or could never be made
+            scratch.unlink()
 
 
 def write_text(path: Any, text: str) -> None:

@@ -1,5 +1,6 @@
 """Tables out. Users' text stays text: no cell is ever a formula."""
 
+import io
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,11 +39,10 @@ def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
             raise InputError(
                 f"{path}: a sheet holds {_SHEET_ROWS:,} rows, not {len(table):,}. Use .csv."
             )
-    settings = {"options": {"strings_to_formulas": False, "strings_to_urls": False}}
-    with (
-        replacing(path) as scratch,
-        pd.ExcelWriter(scratch, engine="xlsxwriter", engine_kwargs=settings) as book,
-    ):
+    # Built in memory, since XlsxWriter hides a disk's errors in its own and leaves files open.
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    content = io.BytesIO()
+    with pd.ExcelWriter(content, engine="xlsxwriter", engine_kwargs={"options": options}) as book:
         for name, table in sheets.items():
             sheet = book.book.add_worksheet(name)
             sheet.add_write_handler(str, _write_as_text)
@@ -52,6 +52,8 @@ def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
             )
             table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
             sheet.set_column(0, table.shape[1], 20)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getbuffer())
 
 
 def _write_as_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
