@@ -34,6 +34,7 @@ class Problem(ABC):
     _COLUMNS: ClassVar[tuple[Column, ...]]  # the id comes first
     _OPTIONS: ClassVar[tuple[Option, ...]]
     _ORDERED: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of columns, lower then upper
+    ignored: tuple[str, ...] = ()  # the table's headers that were not read
     _source: str | None = None  # the file that it was read from
 
     def __init__(
@@ -44,7 +45,7 @@ class Problem(ABC):
             raise unknown_choice(f"option of {self.name}", name, declared)
         self._options = {n: o.checked(options.get(n, o.default)) for n, o in declared.items()}
         self._clock = Clock(start, unit)
-        self._data = tables.validated(table, self._COLUMNS, self._clock)
+        self._data, self.ignored = tables.validated(table, self._COLUMNS, self._clock)
         self._labels = self._data.pop(self._noun)  # the ids, or whole numbers that stand for them
         for lower, upper in self._ORDERED:
             self._require_order(lower, upper)
@@ -83,6 +84,7 @@ class Problem(ABC):
         settings = {"start": self._clock.start, "unit": self._clock.unit, **self._options}
         problem = type(self)(self.jobs if table is None else table, **settings | options)
         vars(problem)["_source"] = self._source
+        vars(problem)["ignored"] = tuple(dict.fromkeys(self.ignored + problem.ignored))
         return problem
 
     def evaluate(

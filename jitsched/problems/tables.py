@@ -12,13 +12,21 @@ from jitsched._lazy import np, pd
 from jitsched.errors import InputError, TableError, listing, quoted
 from jitsched.problems.clock import Clock
 from jitsched.problems.schema import Column, Kind
+from jitsched.problems.unread import SAMPLE, Unread, doubts
 
 
-def validated(table: Any, columns: Sequence[Column], clock: Clock) -> dict[str, np.ndarray]:
-    """The id column and every numeric column, with defaults filled in, and any others given."""
+def validated(
+    table: Any, columns: Sequence[Column], clock: Clock
+) -> tuple[dict[str, np.ndarray], tuple[str, ...]]:
+    """The arrays, and the names of the table's columns that were not read.
+
+    The arrays are the id column and every numeric column, with defaults filled in, and any others
+    given.
+    """
     cells = _cells_by_column(table, columns[0].name)
     _check_names(cells, columns)
     size = _row_count(cells)
+    ignored = _harmless_extras(cells, columns)
     arrays = {}
     for column in columns:
         given = cells.get(column.name)
@@ -39,7 +47,9 @@ def validated(table: Any, columns: Sequence[Column], clock: Clock) -> dict[str, 
             arrays[column.name] = np.broadcast_to(column.default, size)  # takes no memory
         elif column.default is not None:
             np.copyto(arrays[column.name], column.default, where=np.isnan(arrays[column.name]))
-    return {column.name: arrays[column.name] for column in columns if column.name in arrays}
+    return {
+        column.name: arrays[column.name] for column in columns if column.name in arrays
+    }, ignored
 
 
 def refuse(faulty: np.ndarray, column: str, reason: Callable[[int], str]) -> None:
@@ -69,6 +79,11 @@ def numbers_as_text(numbers: np.ndarray) -> np.ndarray:
 
 def is_empty(cells: pd.Series) -> np.ndarray:
     return (cells.isna() | cells.isin([""]) if cells.dtype.kind == "O" else cells.isna()).to_numpy()
+
+
+def sample_of(cells: pd.Series) -> list[object]:
+    """The first cells that are not empty."""
+    return cells.iloc[np.flatnonzero(~is_empty(cells))[:SAMPLE]].tolist()
 
 
 def _cells_by_column(table: Any, id_name: str) -> dict[str, pd.Series]:
@@ -109,7 +124,7 @@ def _check_names(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> N
                     column.name,
                 )
             present.update(column.fills)
-    absent = [name for name in known if name not in present]
+    absent = [c.name for c in columns if c.name not in present and c.kind is not Kind.PENALTY]
     for name in cells:
         if name not in known and (close := get_close_matches(name.lower(), absent, 1, 0.8)):
             raise TableError(f"it looks like {close[0]}. Rename it to that, or remove it.", name)
@@ -121,6 +136,20 @@ def _check_names(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> N
             raise TableError(
                 f"it is missing ({missing.help}). Add it; the table has {found}.", missing.name
             )
+
+
+def _harmless_extras(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> tuple[str, ...]:
+    """The names that are no column of the problem. One that could change the answer is refused."""
+    known = {column.name for column in columns}
+    unread = [Unread(name, sample_of(cells[name]), True) for name in cells if name not in known]
+    for doubt in doubts(unread, columns, known & cells.keys()):
+        form = ", with numbers for its words" if doubt.words else ""
+        raise TableError(
+            f"it {doubt.reason}. To use it, rename it to {doubt.column}{form}. To leave it out, "
+            f"remove it, or pass a DataFrame to jitsched.read with ignore=[{doubt.header!r}].",
+            doubt.header,
+        )
+    return tuple(column.header for column in unread)
 
 
 def _row_count(cells: Mapping[str, pd.Series]) -> int:
