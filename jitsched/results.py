@@ -95,6 +95,11 @@ class Result:
         difference = max(self.objective - self.bound, 0.0)
         return difference / max(abs(self.objective), abs(self.bound)) if difference else 0.0
 
+    @property
+    def ignored(self) -> list[str]:
+        """The table's headers that were not read, and so play no part in this answer."""
+        return list(self.problem.ignored)
+
     def to_dict(self) -> dict[str, Any]:
         """The result in JSON's types, as `--json` prints it."""
         return Deferred("io.documents:result_document")(self)

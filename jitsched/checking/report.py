@@ -44,6 +44,11 @@ class Report:
     _model_schedule: pd.DataFrame | None = field(default=None, repr=False)
     _model_text: tuple[str, str] | None = field(default=None, repr=False)
 
+    @property
+    def ignored(self) -> list[str]:
+        """The table's headers that were not read, and so play no part in this verdict."""
+        return self.exact.ignored
+
     def __str__(self) -> str:
         return f"{self.verdict}{f' ({self.cause})' if self.cause else ''}: {self.message}"
 

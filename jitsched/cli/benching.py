@@ -8,7 +8,7 @@ import jitsched
 from jitsched import limits
 from jitsched._lazy import Deferred
 from jitsched.cli import arguments as given
-from jitsched.cli import terminal
+from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, quoted
 
@@ -64,10 +64,14 @@ def bench(
             **chosen.options,
         )
     summary = summarise(rows)
+    ignored = {file: problem.ignored for file, problem in zip(files or [], problems, strict=True)}
     if as_json:
-        terminal.print_json(Deferred("io.documents:document")(summary=summary, rows=rows))
+        content = Deferred("io.documents:document")(summary=summary, rows=rows, ignored=ignored)
+        terminal.print_json(content)
     else:
         terminal.show(summary, most=len(summary))
+        for file, headers in ignored.items():
+            outputs.show_ignored(headers, file)
     troubled = rows[rows["status"].isin(FAILED) | rows["cause"].notna()]
     for row in (
         troubled.drop_duplicates(["model", "solver"]).fillna({"model": "exact"}).itertuples()

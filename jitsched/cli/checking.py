@@ -81,6 +81,7 @@ def _show(report: Any, stats: bool) -> None:
         verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"
     )
     terminal.say(report.message)
+    outputs.show_ignored(report.ignored)
 
 
 def show_schedules(report: Any) -> None:

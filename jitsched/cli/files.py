@@ -11,7 +11,7 @@ import jitsched
 from jitsched._lazy import Deferred
 from jitsched.catalog import CATALOG, Entry, Example, entry_named
 from jitsched.cli import arguments as given
-from jitsched.cli import terminal
+from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, counted, figure, unknown_choice
 from jitsched.io.files import check_target, write_text
@@ -123,6 +123,7 @@ def repair(
             "total": found.total,
             "elastic_total": found.elastic_total,
             "confirmed": found.confirmed,
+            "ignored": found.problem.ignored,
         }
         terminal.print_json(
             Deferred("io.documents:document")(**facts, changes=found.changes, table=table)
@@ -142,4 +143,6 @@ def repair(
         }[found.confirmed]
         terminal.say()
         terminal.say(f"Moved {moved} by {figure(found.total)} in all. {verdict}")
+    if not as_json:
+        outputs.show_ignored(found.problem.ignored)
     return Exit.DISAGREE if found.confirmed is False else Exit.OK

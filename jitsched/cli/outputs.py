@@ -1,5 +1,6 @@
 """`--out`, and the parts of a result that `check` and `solve` both print."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,13 @@ def write_outputs(subject: Any, has_schedule: bool, paths: list[str] | None) -> 
                 terminal.note(f"Wrote {path}.")
             else:
                 terminal.note(f"Did not write {path}: there is no schedule.")
+
+
+def show_ignored(headers: Sequence[str], place: str = "") -> None:
+    from jitsched.reporting.tables import ignored_text
+
+    if headers:
+        terminal.say(f"{place}: {ignored_text(headers)}" if place else ignored_text(headers))
 
 
 def show_schedule(result: Any) -> None:

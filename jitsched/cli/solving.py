@@ -112,3 +112,4 @@ def _show(result: Any, extras: dict[str, Any]) -> None:
     terminal.headline(result.status, f"{told} ({result.solver}, {result.seconds:.3f} s)")
     for text in dict.fromkeys(filter(None, [result.message, extras.get("explanation")])):
         terminal.say(text)
+    outputs.show_ignored(result.ignored)

@@ -63,6 +63,7 @@ def result_document(result: Result) -> dict[str, Any]:
         gap=result.gap,
         seconds=result.seconds,
         message=result.message,
+        ignored=result.ignored,
         details=result.details,
         schedule=result.schedule,
     )
@@ -73,6 +74,7 @@ def report_document(report: Any) -> dict[str, Any]:
         verdict=report.verdict,
         cause=report.cause,
         message=report.message,
+        ignored=report.ignored,
         tolerance=report.tolerance,
         certified=report.certified,
         violations=[asdict(violation) for violation in report.violations],

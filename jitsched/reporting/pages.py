@@ -21,7 +21,9 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(text_rows=tables.text_rows, is_text=tables.is_text)
+_TEMPLATES.globals.update(
+    text_rows=tables.text_rows, is_text=tables.is_text, ignored_text=tables.ignored_text
+)
 _TEMPLATES.filters.update(printable=printable, cell=tables.cell_text)
 
 

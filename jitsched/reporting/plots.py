@@ -1,11 +1,13 @@
 """A result's picture, on axes or in a file."""
 
+import textwrap
 import warnings
 from typing import Any
 
 from jitsched.catalog import entry_of
 from jitsched.errors import InputError, counted
 from jitsched.reporting.drawing import LABELLED, finish, new_figure
+from jitsched.reporting.tables import ignored_text
 from jitsched.results import Result
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
@@ -23,7 +25,8 @@ def plot(result: Result, ax: Any = None) -> Any:
     summary = (
         f"{counted(len(problem), problem._noun)}, {result.status}, cost {result.objective:,.6g}"
     )
-    ax.set_title(f"{problem.name}: {summary}", loc="left")
+    lines = [f"{problem.name}: {summary}", *_ignored_lines(result.ignored)]
+    ax.set_title("\n".join(lines), loc="left")
     finish(ax)
     return ax
 
@@ -36,6 +39,12 @@ def save_figure(figure: Any, target: Any, extension: str) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # ids in a script that the font lacks
         figure.savefig(target, format=extension[1:], dpi=150)
+
+
+def _ignored_lines(headers: list[str]) -> list[str]:
+    rest = f" ... ({len(headers):,} in all)"
+    lines = textwrap.wrap(ignored_text(headers), 70, max_lines=3, placeholder=rest)
+    return [line.replace("$", r"\$") for line in lines]  # or Matplotlib reads mathematics
 
 
 def _size(result: Result) -> tuple[float, float]:

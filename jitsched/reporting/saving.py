@@ -51,4 +51,6 @@ def _summary(subject: Result | Report, result: Result) -> pd.DataFrame:
     }
     if isinstance(subject, Report):
         facts |= {"verdict": subject.verdict, "message": subject.message}
+    if result.ignored:
+        facts["ignored"] = ", ".join(result.ignored)
     return pd.DataFrame(plain(facts).items(), columns=["name", "value"])

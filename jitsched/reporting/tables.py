@@ -1,11 +1,12 @@
 """Tables as text, for the terminal and for pages."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from jitsched.errors import figure, printable
+from jitsched.errors import figure, listing, printable, quoted
 from jitsched.problems.clock import date_text
 from jitsched.results import Result
 
@@ -22,6 +23,12 @@ def cell_text(value: Any) -> str:
             return "-"
         return figure(value if abs(value) >= 1e5 else float(f"{value:.7g}"))
     return printable(value)
+
+
+def ignored_text(headers: Sequence[str]) -> str:
+    """The sentence that stands beside a result. Empty if every column was read."""
+    names = listing(map(quoted, headers), most=len(headers))
+    return f"Ignored {'column' if len(headers) == 1 else 'columns'}: {names}." if headers else ""
 
 
 def text_rows(table: pd.DataFrame, most: int) -> list[list[str]]:
