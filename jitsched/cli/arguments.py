@@ -50,6 +50,12 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "start": (str, "DATE", 'The date of time 0, such as "2027-03-15 06:00".'),
     "unit": (str, "UNIT", "seconds, minutes, hours, days or weeks."),
 }
+# Each of these is offered by the problems that have its column.
+_FOR_COLUMN: dict[str, dict[str, tuple[type, str, str]]] = {
+    "due": {"due": (str, "TIME", "One due date for all rows: a number or a date.")},
+    "weight": {"priorities": (str, "WORD=N,...", "Weights for priorities, as in high=3,low=1.")},
+    "processing": {"skip_zero_lengths": (bool, "", "Leave out the rows that take no time.")},
+}
 _OR_LIBRARY: dict[str, tuple[Any, str, str]] = {
     "instance": (int, "NUMBER", "Read this instance of an OR-Library file."),
     "h": (float, "SHARE", "OR-Library: the common due date over the total work."),
@@ -101,7 +107,10 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
         )
         for option in entry.problem._OPTIONS
     }
-    offered = _READING | (_OR_LIBRARY if entry.problem is jitsched.EarlyTardy else {})
+    offered = dict(_READING)
+    for column in entry.problem._COLUMNS:
+        offered |= _FOR_COLUMN.get(column.name, {})
+    offered |= _OR_LIBRARY if entry.problem is jitsched.EarlyTardy else {}
     reads_tables = any(parameter.name in ("file", "files") for parameter in own)
     reading = {
         n: _parameter(n, kind | None, *texts)

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from jitsched.errors import TableError, quoted
-from jitsched.problems.clock import is_iso
+from jitsched.problems.aliases import UNIT_WORDS
+from jitsched.problems.clock import SECONDS, is_iso
 
 ORDERS = ("day-first", "month-first", "serial", "numbers")
 _SERIAL_ZERO = pd.Timestamp("1899-12-30")
@@ -118,10 +119,12 @@ def read_serials(cells: pd.Series, name: str, start: Any, order: str | None) -> 
 
 
 def read_durations(cells: pd.Series) -> pd.Series:
-    """Turn 1:30:00, and a spreadsheet's time of day, into durations. 1:30 is ambiguous."""
+    """Turn 1:30:00, 90 min and a spreadsheet's time of day into durations. 1:30 is ambiguous."""
 
     def convert(cell: Any) -> Any:
         text = cell.isoformat() if isinstance(cell, time) else cell
+        if isinstance(text, str) and (span := _span_with_unit(text)) is not None:
+            return span
         match = isinstance(text, str) and re.fullmatch(
             r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)", text, re.ASCII
         )
@@ -130,3 +133,11 @@ def read_durations(cells: pd.Series) -> pd.Series:
         return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
 
     return pd.Series(list(map(convert, cells)), dtype=object) if cells.dtype.kind == "O" else cells
+
+
+def _span_with_unit(text: str) -> timedelta | None:
+    """Such as 1.5 h. Three digits after the mark could be thousands, so they are not read."""
+    match = re.fullmatch(r"([0-9]{1,7}(?:[.,][0-9]{1,2})?) ?([^\W\d]+)\.?", text)
+    if not match or (unit := UNIT_WORDS.get(match[2].lower())) is None:
+        return None
+    return timedelta(seconds=float(match[1].replace(",", ".")) * SECONDS[unit])

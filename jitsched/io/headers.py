@@ -1,57 +1,17 @@
 """Which header means which column. Where that is in doubt, stop and name the flag that tells."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
-from typing import Any
 
 from jitsched.errors import InputError, listing, quoted, unknown_choice
-from jitsched.problems.clock import UNITS
+from jitsched.io import advice
+from jitsched.io.numbers import is_written_number
+from jitsched.problems import aliases
+from jitsched.problems.aliases import Alias, Rank, key, split_unit
 from jitsched.problems.schema import Column, Kind
-
-# The field's usual names and symbols. Case, spacing, a plural and a unit do not count, and a
-# one-letter symbol may carry the subscript i or j.
-_RELEASE = (
-    "release, release date, release time, arrival, arrival time, arrival date, ready, ready time, "
-)
-_RELEASE += "ready date, available from, earliest start, r date, r time, r"
-_ALIASES = {
-    "job": "job id, job number, job no, job nr, job name, job index, j",
-    "machine": "machine id, machine number, machine no, machine name, station",
-    "product": "product id, product name, model, variant, sku",
-    "processing": "processing time, process time, proc time, duration, run time, length, "
-    "p time, pt, p",
-    "due": "due date, due time, due at, due by, date due, d date, dd, d",
-    "due_from": "due date from, due start, earliest due, earliest due date",
-    "due_to": "due date to, due end, due until, latest due, latest due date",
-    "release": _RELEASE,
-    "earliest_start": _RELEASE,
-    "deadline": "hard deadline, latest end, latest finish, latest completion",
-    "window_start": "window from, window open, window begin, a",
-    "window_end": "window to, window close, window until, b",
-    "weight": "job weight, priority weight, w",
-    "early_weight": "earliness weight, early cost, earliness cost, weight early, alpha",
-    "tardy_weight": "tardiness weight, tardy cost, tardiness cost, late weight, weight tardy, beta",
-    "early_penalty": "earliness penalty",
-    "tardy_penalty": "tardiness penalty",
-    "speed_cost": "cost of speed",
-    "waits_for": "wait for, waits on, depends on, predecessor",
-    "next_start_min": "min next start, earliest next start",
-    "next_start_max": "max next start, latest next start",
-    "demand": "quantity, qty, d",
-}
-_VAGUE_IDS = "id, name, task, task id, task name, order, order id, order no, order number, "
-_VAGUE_IDS += "item, no, number, i"
-# A header with one of these words is too close to the column to be ignored without asking.
-_HINTS = {
-    "processing": {"processing", "duration", "time"},
-    "release": {"release", "released", "arrival", "earliest"},
-    "deadline": {"deadline", "latest"},
-    "weight": {"weight", "priority"},
-}
-_MASSES = {"kg", "g", "t", "lb", "lbs", "tons", "tonnes"}
+from jitsched.problems.tables import id_text
+from jitsched.problems.unread import Unread, absent_columns, doubts
 
 
 @dataclass(frozen=True)
@@ -62,44 +22,53 @@ class Header:
 
 
 class Vocabulary:
-    """The headers that one problem understands, with the user's own choices."""
+    """The headers that one problem understands, with the user's own choices.
+
+    `supplied` names the columns that an option fills. With `priorities`, a header such as
+    "Priority" is the weight.
+    """
 
     def __init__(
-        self, columns: Sequence[Column], chosen: Mapping[str, str], ignored: Iterable[str]
+        self,
+        columns: Sequence[Column],
+        chosen: Mapping[str, str],
+        ignored: Iterable[str],
+        supplied: Iterable[str] = (),
+        priorities: bool = False,
     ) -> None:
         self.columns = {column.name: column for column in columns}
         for name in chosen:
             if name not in self.columns:
                 raise unknown_choice("option column", name, self.columns)
         self._chosen = dict(chosen)
-        self._choices = {_exact(header): name for name, header in chosen.items()}
+        self._choices = {exact(header): name for name, header in chosen.items()}
         if len(self._choices) < len(chosen):
             raise InputError(
                 "option column: one header is given for two columns. Copy that column."
             )
-        self._ignored = set(map(_exact, ignored))
-        self._id = columns[0].name
-        self._vague = {_key(alias) for alias in _VAGUE_IDS.split(", ")}
-        self._names = dict.fromkeys(self._vague, self._id)
-        for name in self.columns:
-            for alias in filter(None, [name, *_ALIASES.get(name, "").split(", ")]):
-                symbol = len(alias) == 1 or alias in ("alpha", "beta")
-                for subscript in ("", "i", "j") if symbol else ("",):
-                    self._names[_key(alias + subscript)] = name
+        self._ignored = set(map(exact, ignored))
+        self._supplied = list(supplied)
+        self.id = columns[0].name
+        self._aliases = aliases.aliases_of(columns)
+        if priorities and not any(self.columns[name].kind is Kind.WEIGHT for name in chosen):
+            asked = Alias("weight", Rank.ASKED_FOR)
+            self._aliases |= dict.fromkeys(aliases.keys_of(aliases.PRIORITIES), asked)
 
-    def meaning(self, cell: Any) -> str | None:
+    def meaning(self, cell: object) -> str | None:
         if not self._choices and not any(map(str.isalpha, str(cell))):
             return None
-        text = _exact(cell)
-        if text in self._choices:
+        if (text := exact(cell)) in self._choices:
             return self._choices[text]
-        if not isinstance(cell, str) or len(cell) > 80 or text in self._ignored:
-            return None
-        stem, unit = split_unit(cell)
-        name = self._names.get(_key(cell)) or self._names.get(_key(stem))
-        return None if name in self._chosen or unit in _MASSES else name
+        alias = None if text in self._ignored else self._alias(cell)
+        return None if alias is None or alias.column in self._chosen else alias.column
 
-    def score(self, row: Sequence[Any]) -> float:
+    def is_telling(self, cell: object) -> bool:
+        """Whether a cell names a column, and is unlikely to be a job's id that happens to."""
+        if exact(cell) in self._choices:
+            return True
+        return self.meaning(cell) not in (None, self.id) and len(key(str(cell))) > 1
+
+    def score(self, row: Sequence[object]) -> float:
         """How much a row looks like a header. Single letters count little: ids are often those."""
         filled = [cell for cell in row[:200] if str(cell).strip()]
         found = [(name, len(str(cell).strip())) for cell in filled if (name := self.meaning(cell))]
@@ -109,118 +78,108 @@ class Vocabulary:
 
     def missing(self, names: Iterable[str]) -> list[str]:
         """The required columns that are absent, by their shorthand where all its parts are."""
-        absent = self._absent(names)
+        absent = absent_columns(list(self.columns.values()), [*names, *self._supplied])
         needed = [name for name in absent if self.columns[name].required]
         for name in absent:
             if (parts := self.columns[name].fills) and set(parts) <= set(needed):
                 needed = [name, *(other for other in needed if other not in parts)]
         return needed
 
-    def match(self, row: Sequence[Any]) -> tuple[dict[str, Header], list[str]]:
+    def match(self, table: Sequence[Unread]) -> tuple[dict[str, Header], list[str]]:
         """Each column's header, and the headers that are ignored."""
-        texts = [" ".join(_typed(cell).split()) for cell in row]
+        texts = [column.header for column in table]
         seen = listing((quoted(text) for text in texts if text), most=30)
         for name, wanted in self._chosen.items():
-            if _exact(wanted) not in map(_exact, texts):
+            if exact(wanted) not in map(exact, texts):
                 raise InputError(
                     f"There is no header {quoted(wanted)} to read as {name}. "
                     f"The headers are {seen}."
                 )
         found: dict[str, list[Header]] = {}
-        for position, text in enumerate(texts):
-            if meant := self.meaning(text):
-                found.setdefault(meant, []).append(Header(position, text, split_unit(text)[1]))
-        if clear := [h for h in found.get(self._id, []) if _key(h.text) not in self._vague]:
-            found[self._id] = clear
-        for name, rivals in found.items():
-            if len(rivals) > 1:
-                same = len({_exact(header.text) for header in rivals}) == 1
-                cure = (
-                    "Rename or remove one."
-                    if same
-                    else f"Choose with {_flag(name, rivals[0].text)}."
-                )
-                raise InputError(
-                    f"{listing(quoted(h.text) for h in rivals)} could each be {name}. {cure}"
-                )
-        headers = {name: rivals[0] for name, rivals in found.items()}
+        for position, column in enumerate(table):
+            if (meant := self.meaning(column.header)) and self._suits(meant, column):
+                header = Header(position, column.header, split_unit(column.header)[1])
+                found.setdefault(meant, []).append(header)
+        headers = {name: self._best(name, rivals) for name, rivals in found.items()}
         used = {header.position for header in headers.values()}
-        ignored = [text for position, text in enumerate(texts) if text and position not in used]
-        self._refuse_near_misses(headers, ignored)
-        self._require(headers, texts, seen)
-        return headers, ignored
+        unread = [c for position, c in enumerate(table) if c.header and position not in used]
+        self._refuse_clashes(headers)
+        self._refuse_gaps(headers, unread, seen)
+        return headers, list(dict.fromkeys(column.header for column in unread))
 
-    def _absent(self, names: Iterable[str]) -> list[str]:
-        present = set(names)
-        covered = {part for name in present for part in self.columns[name].fills}
-        split = {name for name, column in self.columns.items() if present & set(column.fills)}
-        return [name for name in self.columns if name not in present | covered | split]
+    def _alias(self, cell: object) -> Alias | None:
+        if not isinstance(cell, str) or len(cell) > 80:
+            return None
+        stem, unit = split_unit(cell)
+        if unit in aliases.MASSES:
+            return None
+        return self._aliases.get(key(cell)) or self._aliases.get(key(stem))
 
-    def _refuse_near_misses(self, headers: dict[str, Header], ignored: list[str]) -> None:
-        absent = [name for name in self._absent(headers) if self.columns[name].kind is not Kind.ID]
-        spellings = {
-            key: name for key, name in self._names.items() if name in absent and len(key) > 2
-        }
-        for text in ignored:
-            stem = split_unit(text)[0]
-            words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", stem).lower()))
-            names = [spellings[key] for key in get_close_matches(_key(stem), spellings, 1, 0.8)]
-            names += [name for name in absent if words & _HINTS.get(name, set())]
-            names = [name for name in names if self._names.get(_key(stem)) not in self._chosen]
-            if names and _exact(text) not in self._ignored:
+    def _rank(self, text: str) -> Rank:
+        alias = self._alias(text)
+        return Rank.ASKED_FOR if alias is None or exact(text) in self._choices else alias.rank
+
+    def _suits(self, name: str, column: Unread) -> bool:
+        """Whether the cells bear out the header."""
+        rank, cells = self._rank(column.header), column.cells
+        if name == self.id and rank is Rank.OTHER:  # one order may have several jobs
+            return len(set(map(id_text, cells))) == len(cells)
+        if self.columns[name].kind is Kind.PENALTY and rank is not Rank.ASKED_FOR:
+            # Of the plain numbers, only 0 is a penalty. Others are likely to be weights.
+            return not all(map(is_written_number, cells)) or set(map(id_text, cells)) <= {"0"}
+        return True
+
+    def _best(self, name: str, headers: list[Header]) -> Header:
+        rank = min(self._rank(header.text) for header in headers)
+        rivals = [header for header in headers if self._rank(header.text) is rank]
+        if len(rivals) == 1 or (name == self.id and rank is Rank.OTHER):
+            return rivals[0]
+        same = len({exact(header.text) for header in rivals}) < len(rivals)
+        flag = advice.column_flag(name, rivals[0].text)
+        cure = "Rename or remove one." if same else f"Choose with {flag}."
+        raise InputError(f"{listing(quoted(h.text) for h in rivals)} could each be {name}. {cure}")
+
+    def _refuse_clashes(self, headers: dict[str, Header]) -> None:
+        """One column from two places: an option and a header, or a shorthand and its part."""
+        for name in self._supplied:
+            filled = (name, *self.columns[name].fills)
+            if own := [headers[part].text for part in filled if part in headers]:
                 raise InputError(
-                    f"The header {quoted(text)} may mean {names[0]}. If so, rename it or give "
-                    f"{_flag(names[0], text)}; if not, give --ignore {quoted(text)}."
+                    f"It has {listing(map(quoted, own))}, and --{name} is given too. "
+                    f"Drop --{name}, or give {advice.ignore_flags(own)}."
+                )
+        for name, header in headers.items():
+            if parts := [headers[p].text for p in self.columns[name].fills if p in headers]:
+                spare = parts if self._rank(header.text) is Rank.ASKED_FOR else [header.text]
+                raise InputError(
+                    f"{quoted(header.text)} stands for {listing(self.columns[name].fills)}, and "
+                    f"the table has {listing(map(quoted, parts))} too. Keep one or the other, "
+                    f"as with {advice.ignore_flags(spare)}."
                 )
 
-    def _require(self, headers: dict[str, Header], texts: list[str], seen: str) -> None:
-        if not (missing := self.missing(headers)):
-            return
-        deadline = next((text for text in texts if _key(split_unit(text)[0]) == "deadline"), None)
-        if "due" in missing and deadline:
-            raise InputError(
-                f"It has {quoted(deadline)} but no due column. A deadline is hard: no job may end "
-                "after it. A due date is not: missing it has a cost. If these are due dates, give "
-                f"{_flag('due', deadline)}."
-            )
-        wanted = listing(f"{name} ({self.columns[name].help})" for name in missing)
-        raise InputError(
-            f"No column was found for {wanted}. The headers are {seen}. Add what is missing, or "
-            f"say which is which, as in --column {missing[0]}=HEADER."
+    def _refuse_gaps(self, headers: dict[str, Header], unread: list[Unread], seen: str) -> None:
+        """Stop if a required column is missing, or if an unread one could change the answer."""
+        missing = self.missing(headers)
+        if "due" in missing and "deadline" in headers:
+            raise InputError(advice.deadline_only(headers["deadline"].text))
+        in_doubt = doubts(
+            [column for column in unread if not self._is_set_aside(column.header)],
+            list(self.columns.values()),
+            [*headers, *self._supplied],
         )
+        if unexplained := [n for n in missing if all(doubt.column != n for doubt in in_doubt)]:
+            raise InputError(advice.not_found([self.columns[n] for n in unexplained], seen))
+        if in_doubt:
+            read = {name: header.text for name, header in headers.items()}
+            listed = f" The headers are {seen}." if missing else ""
+            raise InputError(advice.in_doubt(in_doubt, read, self.columns, missing) + listed)
+
+    def _is_set_aside(self, text: str) -> bool:
+        """Whether the user has left a header out, or has chosen another in its place."""
+        alias = self._alias(text)
+        return exact(text) in self._ignored or (alias is not None and alias.column in self._chosen)
 
 
-def split_unit(text: str) -> tuple[str, str | None]:
-    """ "Duration (min)" and "Duration_min" are both ("Duration", "minutes")."""
-    text = unicodedata.normalize("NFKC", text).strip()
-    if bracketed := re.fullmatch(r"(.+?)\s*[(\[](?:in )?([^()\[\]]*?)\.?[)\]]", text):
-        stem, unit = bracketed[1], bracketed[2].strip().lower()
-        return stem, UNITS.get(unit, unit if unit.isalpha() else None)
-    suffixed = re.fullmatch(
-        r"(.+?)(?:[\s_/,.-]+(?:in[\s_]+)?|(?<=[a-z])(?=[A-Z]))([A-Za-z]+)\.?", text
-    )
-    if suffixed and suffixed[2].lower() in UNITS and _key(text) != "nextstartmin":
-        return suffixed[1], UNITS[suffixed[2].lower()]
-    return text, None
-
-
-def _typed(cell: Any) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-
-
-def _exact(cell: Any) -> str:
-    return " ".join(unicodedata.normalize("NFKC", _typed(cell)).casefold().split())
-
-
-def _key(text: str) -> str:
-    """A name without its case, spacing or plural, or the number that tells two copies apart."""
-    letters = re.sub(r"[\W_]", "", _exact(text).replace("α", "alpha").replace("β", "beta"))
-    return re.sub(r"(?<=\D\D\D)s?\d?$", "", letters)
-
-
-def _flag(name: str, header: str) -> str:
-    return (
-        f"--column {name}={header}"
-        if re.fullmatch(r"[\w.-]+", header)
-        else f'--column "{name}={header}"'
-    )
+def exact(cell: object) -> str:
+    """A cell as text in which only case and spacing do not count."""
+    return " ".join(unicodedata.normalize("NFKC", id_text(cell)).casefold().split())

@@ -9,9 +9,12 @@ from jitsched.errors import InputError, listing, quoted, unknown_choice
 from jitsched.io.headers import Vocabulary
 from jitsched.io.numbers import is_written_number
 from jitsched.io.sheets import FrameSheet, Sheet
-from jitsched.problems.schema import Kind
+from jitsched.problems.tables import id_text
+from jitsched.problems.unread import SAMPLE, Unread, is_time
 
 log = logging.getLogger("jitsched")
+
+Row = Sequence[object]
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,21 @@ class Layout:
     header: int  # the index of the row above the data; -1 if the data come first
     titles: list[Any]
     score: float
+    named_by_user: bool = False
+
+    def columns(self) -> list[Unread]:
+        """Each column's header and first cells. A full one with no header is "column 3", say."""
+        samples, complete = self.sheet.samples(self.header, len(self.titles))
+        height = max(map(len, samples), default=0)
+        found: list[Unread] = []
+        for place, (title, cells) in enumerate(zip(self.titles, samples, strict=True)):
+            text = " ".join(id_text(title).split())
+            is_full = 2 * len(cells) > height
+            is_index = not any(column.header for column in found) and _counts_rows(cells)
+            if not text and is_full and not is_index and not self.named_by_user:
+                text = f"{self.sheet.across} {place + 1}"
+            found.append(Unread(text, cells, complete))
+        return found
 
 
 def find_table(
@@ -55,31 +73,77 @@ def find_table(
     return _unrecognised(sheets, vocabulary)
 
 
-def _filled(row: Sequence[Any]) -> list[int]:
+def _filled(row: Row) -> list[int]:
     return [position for position, cell in enumerate(row) if str(cell).strip()]
 
 
+def _is_value(cell: object) -> bool:
+    return is_time(cell) or is_written_number(cell)
+
+
+def _counts_rows(cells: Row) -> bool:
+    texts = list(map(id_text, cells))
+    return any(texts == [str(first + n) for n in range(len(texts))] for first in (0, 1))
+
+
+def _holds_data(rows: Sequence[Row], index: int) -> bool:
+    """Whether a row has numbers or dates, and no word that stands above one as a header does."""
+    row = rows[index]
+    below = next((later for later in rows[index + 1 :] if _filled(later)), [])
+    words = [at for at in _filled(row) if not _is_value(row[at])]
+    heads = any(at < len(below) and _is_value(below[at]) for at in words)
+    return len(words) < len(_filled(row)) and not heads
+
+
 def _best_in(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
-    views = [sheet, sheet.transposed()] if len(sheet.head) < 200 else [sheet]
-    candidates = (
-        Layout(view, index, row, vocabulary.score(row))
-        for view in views
-        for index, row in enumerate(view.head)
-    )
-    return max(candidates, key=lambda layout: layout.score)
+    best = Layout(sheet, 0, [], 0.0)
+    for index, row in enumerate(sheet.head):
+        score = vocabulary.score(row)
+        if score > best.score and (
+            any(map(vocabulary.is_telling, row)) or not _holds_data(sheet.head, index)
+        ):
+            best = Layout(sheet, index, row, score)
+    turned = _transposed(sheet, vocabulary)
+    return turned if turned and turned.score > best.score else best
+
+
+def _transposed(sheet: Sheet, vocabulary: Vocabulary) -> Layout | None:
+    """The table with one job a column, if names run down its left edge with values beside them.
+
+    The top cell alone is no evidence, since it is just as much the header of an upright table.
+    """
+    if len(sheet.head) >= SAMPLE:
+        return None
+    view = sheet.transposed()
+    height = sum(1 for row in sheet.head if _filled(row))
+    index = next((i for i, r in enumerate(view.head) if len(_filled(r)) >= min(2, height)), None)
+    if index is None:
+        return None
+    labels = view.head[index]
+    places = _filled(labels)
+    if any(_is_value(labels[at]) for at in places):
+        return None
+    all_known = all(vocabulary.meaning(labels[at]) for at in places)
+    for at in places[1:] or places:
+        beside = [row[at] for row in view.head[index + 1 :] if str(row[at]).strip()]
+        has_values = bool(beside) and 2 * sum(map(_is_value, beside)) >= len(beside)
+        is_symbol = all_known and vocabulary.meaning(labels[at]) != vocabulary.id
+        if has_values and (is_symbol or vocabulary.is_telling(labels[at])):
+            return Layout(view, index, labels, vocabulary.score(labels))
+    return None
 
 
 def _under(names: Sequence[str], sheet: Sheet) -> Layout:
     """The table begins at the first row with a number in it, and has as many columns as names."""
     if isinstance(sheet, FrameSheet):
-        return Layout(sheet, 0, list(names), float(len(names) == len(sheet.head[0])))
+        return Layout(sheet, 0, list(names), float(len(names) == len(sheet.head[0])), True)
     for index, row in enumerate(sheet.head):
-        if any(map(is_written_number, row)) and len(_filled(row)) > min(1, len(names) - 1):
+        if any(map(_is_value, row)) and len(_filled(row)) > min(1, len(names) - 1):
             used = {position for later in sheet.head[index:] for position in _filled(later)}
             if max(used) - min(used) < len(names) <= len(row) - min(used):
                 if any(map(_filled, sheet.head[:index])):
                     log.warning("Skipped the text above row %d.", index + 1)
-                return Layout(sheet, index - 1, [""] * min(used) + list(names), len(used))
+                return Layout(sheet, index - 1, [""] * min(used) + list(names), len(used), True)
             break
     return Layout(sheet, 0, [], 0.0)
 
@@ -91,21 +155,31 @@ def _unrecognised(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> Layout:
         widths = sorted(len(_filled(row)) for row in sheet.head if _filled(row))
         return widths[len(widths) // 2]
 
-    sheet = max(sheets, key=usual_width)
-    index, row = next(
-        (i, r) for i, r in enumerate(sheet.head) if len(_filled(r)) >= usual_width(sheet)
-    )
-    if any(map(is_written_number, row)):
-        needed = vocabulary.missing([])
-        usual = (
-            n
-            for n, c in vocabulary.columns.items()
-            if c.kind in (Kind.ID, Kind.LENGTH) or n in needed
-        )
-        example = ",".join(usual)
+    def has_values(sheet: Sheet) -> bool:
+        return any(_is_value(cell) for row in sheet.head for cell in row)
+
+    sheet = max(sheets, key=lambda sheet: (has_values(sheet), usual_width(sheet)))
+    width = usual_width(sheet)
+    index, row = next((i, r) for i, r in enumerate(sheet.head) if len(_filled(r)) >= width)
+    if _holds_data(sheet.head, index):
         raise InputError(
-            f"It has no header: row {index + 1} already holds numbers. "
-            "Add one, or name the columns "
-            f"in order, as in --header {example}."
+            f"It has no header: row {index + 1} already holds numbers. Add one, or name the "
+            f"columns in order, as in --header {','.join(_likely_names(row, vocabulary))}."
         )
     return Layout(sheet, index, row, 0.0)
+
+
+def _likely_names(row: Row, vocabulary: Vocabulary) -> list[str]:
+    """One name for each cell of a row of data, as an example. An empty name skips its column."""
+    filled = _filled(row)
+    values = [at for at in filled if _is_value(row[at])]
+    numeric = vocabulary.missing([])
+    if "processing" in vocabulary.columns.keys() - numeric and len(values) > len(numeric):
+        numeric.insert(0, "processing")
+    ids = [at for at in filled if at not in values]
+    if not ids and len(values) > len(numeric):
+        ids = [values.pop(0)]
+    if "weight" in vocabulary.columns:
+        numeric.append("weight")
+    names = dict(zip(values, numeric, strict=False)) | dict.fromkeys(ids[:1], vocabulary.id)
+    return [names.get(at, "") for at in range(filled[0], filled[-1] + 1)]

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -14,12 +15,14 @@ from jitsched.errors import InputError, TableError, counted, listing, quoted, un
 from jitsched.io import orlib, records, text, workbooks
 from jitsched.io.dates import ORDERS
 from jitsched.io.headers import Vocabulary
-from jitsched.io.layout import find_table
+from jitsched.io.layout import Layout, find_table
+from jitsched.io.priorities import Priorities, weights_by_word
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.table import Table
 from jitsched.problems.base import Problem
-from jitsched.problems.schema import Kind
-from jitsched.problems.tables import is_empty
+from jitsched.problems.clock import Clock
+from jitsched.problems.schema import Column, Kind
+from jitsched.problems.tables import is_empty, numbers
 
 log = logging.getLogger("jitsched")
 
@@ -34,6 +37,9 @@ def read(
     column: Mapping[str, str] | None = None,
     header: Sequence[str] | None = None,
     ignore: Iterable[str] = (),
+    due: float | str | date | None = None,
+    priorities: Priorities | None = None,
+    skip_zero_lengths: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
@@ -54,6 +60,9 @@ def read(
     column: our name to the file's header, as in {"due": "Termin"}.
     header: the names of the columns in order, for a table with no header.
     ignore: headers to leave out.
+    due: one due date for all rows, as a number or a date.
+    priorities: the weight for each word of a column of priorities, as in {"high": 3, "low": 1}.
+    skip_zero_lengths: leave out the rows whose processing time is 0.
     encoding: of a text file.
     decimal: "point" or "comma".
     dates: "day-first" or "month-first"; "serial" or "numbers" for what look like a spreadsheet's.
@@ -71,8 +80,17 @@ def read(
         raise InputError("option dates: serial needs --start and --unit too.")
     if instance is None and (h is not None or jobs is not None):
         raise InputError("--h and --jobs are for OR-Library files. Give --instance too.")
+    columns = kind._COLUMNS
+    for option, value, needed in (("due", due, "due"), ("priorities", priorities, "weight")):
+        if value is not None and all(known.name != needed for known in columns):
+            raise InputError(f"option {option}: {problem} has no column {needed}. Drop the option.")
+    weights = {} if priorities is None else weights_by_word(priorities)
     vocabulary = Vocabulary(
-        kind._COLUMNS, column or {}, [ignore] if isinstance(ignore, str) else ignore
+        columns,
+        column or {},
+        [ignore] if isinstance(ignore, str) else ignore,
+        supplied=[] if due is None else ["due"],
+        priorities=bool(weights),
     )
     names = header.split(",") if isinstance(header, str) else header
     is_path = isinstance(source, str | os.PathLike) and source != "-"
@@ -84,7 +102,7 @@ def read(
         else "the table"
     )
 
-    table = None
+    table, other_sheets = None, ""
     try:
         if instance is not None:
             content = text.as_utf8(_bytes_of(source), encoding).decode()
@@ -96,21 +114,50 @@ def read(
         layout = find_table(sheets, vocabulary, sheet, names)
         if layout.sheet.name is not None and len(sheets) > 1:
             where += f", sheet {quoted(layout.sheet.name)}"
+            other_sheets = "" if sheet else _other_sheets(layout, sheets, vocabulary)
+        if layout.sheet.across == "row":
+            noun = vocabulary.id
+            log.warning("Read as transposed: headers run down the side, one %s a column.", noun)
         table = Table(layout, vocabulary)
-        unit = table.convert(start, unit, _DECIMALS[decimal], dates)
+        table.refuse_uncalculated()
+        table.weigh(weights)
+        unit = table.convert(start, unit, _DECIMALS[decimal], dates, skip_zero_lengths)
+        if due is not None:
+            table.supply("due", _common_due(due, Clock(start, unit)))
         made = kind(table.columns, start=start, unit=unit, **options)
     except InputError as error:
         if str(error).startswith("option "):
             raise
         if isinstance(error, TableError) and table is not None:
             place = ", ".join(filter(None, [where, table.place(error)]))
-            raise InputError(f"{place}: {error.reason}") from None
-        raise InputError(f"{where}: {error}") from None
+            raise InputError(f"{place}: {error.reason}{table.flag_for(error)}") from None
+        raise InputError(f"{where}: {error}{other_sheets}") from None
 
+    vars(made)["ignored"] = tuple(table.ignored)
     _report(made, table, where)
     if is_path:
         vars(made)["_source"] = os.path.abspath(source)  # no output may replace it
     return made
+
+
+def _other_sheets(layout: Layout, sheets: list[Sheet], vocabulary: Vocabulary) -> str:
+    """A hint for an error, if the likeliest sheet lacks a column and so may be the wrong one."""
+    if not vocabulary.missing(filter(None, map(vocabulary.meaning, layout.titles))):
+        return ""
+    others = (quoted(sheet.name) for sheet in sheets if sheet.name != layout.sheet.name)
+    return f" If the table is on the sheet {listing(others, 'or')}, choose it with --sheet."
+
+
+def _common_due(due: object, clock: Clock) -> float:
+    column = Column("due", Kind.TIME, "", required=True)
+    try:
+        return float(numbers(pd.Series([due], dtype=object), column, clock)[0])
+    except TableError as error:
+        cause = error.reason.split(". ")[0]
+        raise InputError(
+            f"option due: {cause}. Give a number such as 12.5, or a date such as "
+            '"2027-03-15 14:00" together with --start and --unit.'
+        ) from None
 
 
 def _sheets_of(source: Any, encoding: str | None, has_header: bool) -> list[Sheet]:

@@ -1,10 +1,21 @@
 """A file's cells, before anything is known of the table in them."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from jitsched.problems.tables import sample_of
+from jitsched.problems.unread import SAMPLE
+
+
+class Fault(NamedTuple):
+    """A workbook's cell that has no usable value, and the text that stands in for it."""
+
+    row: int
+    column: int
+    text: str
 
 
 @dataclass
@@ -32,7 +43,19 @@ class Sheet:
     @property
     def head(self) -> list[list[Any]]:
         """Enough of the first rows to find the header in."""
-        return self.rows[:200]
+        return self.rows[:SAMPLE]
+
+    @property
+    def across(self) -> str:
+        """What the file calls one of our columns."""
+        return "row" if self.word == "column" else "column"
+
+    def samples(self, header: int, width: int) -> tuple[list[list[object]], bool]:
+        """The first filled cells of each column, and whether every row was looked at."""
+        rows = self.head[header + 1 :]
+        columns = [[row[at] for row in rows if at < len(row)] for at in range(width)]
+        filled = [[cell for cell in cells if str(cell).strip()] for cells in columns]
+        return filled, len(self.head) < SAMPLE
 
     def body(self, header: int, width: int, numeric: set[int], textual: set[int]) -> Body:
         rows = self.rows[header + 1 :]
@@ -59,6 +82,9 @@ class FrameSheet(Sheet):
         self._frame = frame.reset_index(drop=frame.index.names == [None])
         self.word = word
         super().__init__([[str(name) for name in self._frame.columns]])
+
+    def samples(self, header: int, width: int) -> tuple[list[list[object]], bool]:
+        return [sample_of(self._frame.iloc[:, at]) for at in range(width)], True
 
     def body(self, header: int, width: int, numeric: set[int], textual: set[int]) -> Body:
         columns = {at: self._frame.iloc[:, at] for at in numeric | textual}

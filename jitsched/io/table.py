@@ -2,25 +2,29 @@
 
 import logging
 import re
+from collections.abc import Mapping
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import InputError, TableError, listing, quoted
-from jitsched.io import dates
+from jitsched.errors import InputError, TableError, counted, listing, quoted
+from jitsched.io import advice, dates, priorities
 from jitsched.io.headers import Header, Vocabulary
 from jitsched.io.layout import Layout
 from jitsched.io.numbers import read_numbers
-from jitsched.problems.clock import SECONDS, UNITS, Clock
+from jitsched.problems.aliases import UNIT_WORDS
+from jitsched.problems.clock import SECONDS, Clock
 from jitsched.problems.schema import Kind
 from jitsched.problems.tables import is_empty
+from jitsched.problems.unread import UNCALCULATED
 
 log = logging.getLogger("jitsched")
 
 _TOTAL = re.compile(
-    r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?|合计|合計|итого", re.IGNORECASE
+    r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?|toplam:?|合计|合計|итого", re.IGNORECASE
 )
 
 
@@ -29,7 +33,8 @@ class Table:
 
     def __init__(self, layout: Layout, vocabulary: Vocabulary) -> None:
         self._sheet = layout.sheet
-        self.headers, self.ignored = vocabulary.match(layout.titles)
+        self.headers, self.ignored = vocabulary.match(layout.columns())
+        self._id = vocabulary.id
         self._schema = {name: vocabulary.columns[name] for name in self.headers}
         self._fills = {part: name for name, column in self._schema.items() for part in column.fills}
         numeric = {h.position for name, h in self.headers.items() if self._schema[name].numeric}
@@ -42,8 +47,30 @@ class Table:
         for name in self._named(Kind.ID, Kind.IDS, Kind.PENALTY):
             self.columns[name] = _trimmed(self.columns[name])
 
+    def refuse_uncalculated(self) -> None:
+        if self._sheet.name is None:  # only a workbook has formulas
+            return
+        cure = "Recalculate the workbook in a spreadsheet and save it, or type the value."
+        if UNCALCULATED in self.ignored:
+            raise InputError(f"A header is {UNCALCULATED}. {cure}")
+        for name, cells in self.columns.items():
+            if (found := cells == UNCALCULATED).any():
+                raise TableError(f"it holds {UNCALCULATED}. {cure}", name, [found.argmax()])
+
+    def weigh(self, weights: Mapping[str, float]) -> None:
+        """Turn priorities into weights. Words with no weight are an error."""
+        names = self._named(Kind.WEIGHT)
+        worded = [name for name in names if priorities.holds_words(self.columns[name])]
+        if weights and not names:
+            raise InputError(
+                "No column was found for --priorities. Name it, as in --column weight=HEADER."
+            )
+        for name in worded or (names if weights else []):
+            self.columns[name] = priorities.as_weights(self.columns[name], name, weights)
+            log.info("Turned the priorities in %s into weights.", quoted(self.headers[name].text))
+
     def convert(
-        self, start: Any, unit: str | None, decimal: str | None, order: str | None
+        self, start: Any, unit: str | None, decimal: str | None, order: str | None, skip_zero: bool
     ) -> str | None:
         """Read numbers, dates and units. Returns the unit that the numbers are then in."""
         self.columns |= {n: dates.read_iso_column(self.columns[n]) for n in self._named(Kind.TIME)}
@@ -52,11 +79,12 @@ class Table:
         self._drop_empty_rows()
         self._take_row_of_units()
         self._drop_totals()
+        for name in self._named(Kind.LENGTH):
+            self.columns[name] = dates.read_durations(self.columns[name])
+            self._settle_zero_lengths(name, skip_zero)
 
         times = {name: self.columns[name] for name in self._named(Kind.TIME)}
         self.columns |= dates.read_dates(times, order)
-        for name in self._named(Kind.LENGTH):
-            self.columns[name] = dates.read_durations(self.columns[name])
         unit = self._agree_on_unit(Clock(unit=unit).unit)
         for name in times:
             if self.headers[name].unit not in SECONDS:
@@ -66,15 +94,25 @@ class Table:
 
     def place(self, error: TableError) -> str:
         """Where a fault is, in the file's own rows and headers."""
-        across = "row" if self._sheet.word == "column" else "column"
         place = []
         if error.rows:
             plural = "s" if len(error.rows) > 1 else ""
             place.append(f"{self._sheet.word}{plural} {listing(self._lines[list(error.rows)])}")
         if error.column:
             header = self.headers.get(self._fills.get(error.column, error.column))
-            place.append(f"{across} {quoted(header.text if header else error.column)}")
+            place.append(f"{self._sheet.across} {quoted(header.text if header else error.column)}")
         return ", ".join(place)
+
+    def flag_for(self, error: TableError) -> str:
+        """A way round a fault that the problem found, if there is one."""
+        if error.column != self._id or len(error.rows) < 2 or self._named(Kind.IDS):
+            return ""
+        flag = advice.ignore_flags([self.headers[self._id].text])
+        return f" To number the rows instead, give {flag}."
+
+    def supply(self, name: str, value: object) -> None:
+        """Add a column that has one value in every row."""
+        self.columns[name] = pd.Series([value]).repeat(len(self._lines)).reset_index(drop=True)
 
     def _named(self, *kinds: Kind) -> list[str]:
         return [name for name, column in self._schema.items() if column.kind in kinds]
@@ -84,6 +122,29 @@ class Table:
         self.columns = {
             name: cells[kept].reset_index(drop=True) for name, cells in self.columns.items()
         }
+
+    def _settle_zero_lengths(self, name: str, skip: bool) -> None:
+        cells = self.columns[name]
+        if cells.dtype.kind == "O":
+            zero = np.array([_is_zero(cell) for cell in cells], dtype=bool)
+        else:
+            nothing = timedelta(0) if cells.dtype.kind == "m" else 0
+            zero = (cells == nothing).to_numpy(bool, na_value=False)
+        if not zero.any():
+            return
+        count = counted(int(zero.sum()), self._sheet.word)
+        if zero.all():
+            raise TableError("every length is 0. Give each a number above 0.", name)
+        if not skip:
+            reason = (
+                f"0 is not positive. The table has {count} of length 0. Give each a number above "
+                "0, or leave them out with --skip-zero-lengths."
+            )
+            raise TableError(reason, name, [int(zero.argmax())])
+        log.warning("Skipped %s of length 0: %s.", count, listing(self._lines[zero]))
+        # Where ids are row numbers, each row keeps its own.
+        self.columns.setdefault(self._id, pd.Series(np.arange(1, len(zero) + 1)))
+        self._keep(~zero)
 
     def _drop_empty_rows(self) -> None:
         empty = np.ones(len(self._lines), dtype=bool)
@@ -103,7 +164,7 @@ class Table:
         }
         if not all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in first.values()):
             return
-        units = {name: UNITS.get(cell.strip("()[]. ").lower()) for name, cell in first.items()}
+        units = {name: UNIT_WORDS.get(cell.strip("()[]. ").lower()) for name, cell in first.items()}
         if any(units.values()):
             for name, header in self.headers.items():
                 self.headers[name] = Header(
@@ -118,7 +179,7 @@ class Table:
             self._named(Kind.ID),
             self._named(Kind.LENGTH, Kind.COUNT) or self._named(Kind.TIME),
         )
-        if len(self._lines) < 2 or not ids:
+        if len(self._lines) < 2 or not ids or not amounts:
             return
         label, last = self.columns[ids[0]].iloc[-1], len(self._lines) - 1
         labelled = isinstance(label, str) and _TOTAL.fullmatch(label)
@@ -166,6 +227,10 @@ class Table:
 
 def _is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
+
+
+def _is_zero(cell: object) -> bool:
+    return (_is_number(cell) or isinstance(cell, timedelta)) and not cell
 
 
 def _scaled(cells: pd.Series, times: int, over: int) -> pd.Series:

@@ -19,6 +19,7 @@ from jitsched import limits
 from jitsched.errors import InputError, quoted
 from jitsched.io.numbers import decimal_marks
 from jitsched.io.sheets import Body, Sheet
+from jitsched.problems.unread import SAMPLE
 
 log = logging.getLogger("jitsched")
 
@@ -111,7 +112,7 @@ class TextSheet(Sheet):
 
     @cached_property
     def head(self) -> list[list[Any]]:
-        return self._parse(200, strict=False)
+        return self._parse(SAMPLE, strict=False)
 
     @cached_property
     def rows(self) -> list[list[Any]]:

@@ -142,7 +142,7 @@ REFUSED = {
     "near-miss-release": (under("job,p,due,Relase"), {}, "may mean release"),
     "a-mass": (under("job,p,due,Weight (kg)"), {}, "may mean weight"),
     "deadline-only": (under("job,p,Deadline,w"), {}, "A deadline is hard.*--column due=Deadline"),
-    "own-names": (under("Auftrag,Dauer,Termin,Gewicht"), {}, '"Auftrag", "Dauer", "Termin" and "Gewicht".*--column'),
+    "own-names": (under("Zlecenie,Czas,Dostawa,Waga"), {}, '"Zlecenie", "Czas", "Dostawa" and "Waga".*--column'),
     "no-header": (under("")[1:], {}, "--header"),
     "mixed-units": (under("job,p (min),due (h),w"), {}, "units are mixed.*--unit"),
     "dates-without-start": (DATED.format("2027-03-04"), {}, "--start"),
