@@ -4,6 +4,8 @@ import textwrap
 import warnings
 from typing import Any
 
+from matplotlib.axes import Axes
+
 from jitsched.catalog import entry_of
 from jitsched.errors import InputError, counted
 from jitsched.reporting.drawing import LABELLED, finish, new_figure
@@ -25,8 +27,7 @@ def plot(result: Result, ax: Any = None) -> Any:
     summary = (
         f"{counted(len(problem), problem._noun)}, {result.status}, cost {result.objective:,.6g}"
     )
-    lines = [f"{problem.name}: {summary}", *_ignored_lines(result.ignored)]
-    ax.set_title("\n".join(lines), loc="left")
+    _set_title(ax, f"{problem.name}: {summary}", result.ignored)
     finish(ax)
     return ax
 
@@ -41,10 +42,21 @@ def save_figure(figure: Any, target: Any, extension: str) -> None:
         figure.savefig(target, format=extension[1:], dpi=150)
 
 
-def _ignored_lines(headers: list[str]) -> list[str]:
-    rest = f" ... ({len(headers):,} in all)"
-    lines = textwrap.wrap(ignored_text(headers), 70, max_lines=3, placeholder=rest)
-    return [line.replace("$", r"\$") for line in lines]  # or Matplotlib reads mathematics
+def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
+    """The title, and in smaller type below it the columns that the picture leaves out."""
+    rest = f" ... ({len(ignored):,} in all)"
+    lines = textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+    ax.set_title(title, loc="left", pad=6 + 12 * len(lines))
+    if lines:
+        ax.annotate(
+            "\n".join(lines),
+            xy=(0, 1),
+            xycoords="axes fraction",
+            xytext=(0, 5),
+            textcoords="offset points",
+            fontsize=9,
+            parse_math=False,
+        )
 
 
 def _size(result: Result) -> tuple[float, float]:

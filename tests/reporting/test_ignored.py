@@ -46,7 +46,7 @@ def test_a_table_given_to_a_class():
     assert "colour" in result._repr_html_() and "<b>" not in result._repr_html_()
     figure = figure_of(result)
     figure.draw_without_rendering()
-    assert '"colour"' in figure.axes[0].get_title(loc="left")
+    assert any('"colour"' in text.get_text() for text in figure.axes[0].texts)
 
 
 def test_nothing_is_said_if_all_was_read():
