@@ -108,29 +108,36 @@ def _best_in(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
 
 
 def _transposed(sheet: Sheet, vocabulary: Vocabulary) -> Layout | None:
-    """The table with one job a column, if names run down its left edge with values beside them.
-
-    The top cell alone is no evidence, since it is just as much the header of an upright table.
-    """
+    """The table with one job a column, if a column of names stands to the left of the values."""
     if len(sheet.head) >= SAMPLE:
         return None
     view = sheet.transposed()
     height = sum(1 for row in sheet.head if _filled(row))
-    index = next((i for i, r in enumerate(view.head) if len(_filled(r)) >= min(2, height)), None)
-    if index is None:
-        return None
-    labels = view.head[index]
+    found = []
+    for index, labels in enumerate(view.head):
+        if len(_filled(labels)) < min(2, height):  # a margin, or a title
+            continue
+        if any(map(_is_value, labels)):  # the data have begun
+            break
+        if _names_rows(labels, view.head[index + 1 :], vocabulary):
+            found.append(Layout(view, index, labels, vocabulary.score(labels)))
+    return max(found, key=lambda layout: layout.score, default=None)
+
+
+def _names_rows(labels: Row, jobs: Sequence[Row], vocabulary: Vocabulary) -> bool:
+    """Whether a known name has values beside it. The top one is no evidence, unless it is alone.
+
+    That cell is just as much the header of an upright table.
+    """
     places = _filled(labels)
-    if any(_is_value(labels[at]) for at in places):
-        return None
     all_known = all(vocabulary.meaning(labels[at]) for at in places)
     for at in places[1:] or places:
-        beside = [row[at] for row in view.head[index + 1 :] if str(row[at]).strip()]
+        beside = [job[at] for job in jobs if str(job[at]).strip()]
         has_values = bool(beside) and 2 * sum(map(_is_value, beside)) >= len(beside)
         is_symbol = all_known and vocabulary.meaning(labels[at]) != vocabulary.id
         if has_values and (is_symbol or vocabulary.is_telling(labels[at])):
-            return Layout(view, index, labels, vocabulary.score(labels))
-    return None
+            return True
+    return False
 
 
 def _under(names: Sequence[str], sheet: Sheet) -> Layout:

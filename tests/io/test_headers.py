@@ -131,6 +131,11 @@ def test_a_transposed_table_is_announced(caplog):
     assert "transposed" in caplog.text
 
 
+def test_a_transposed_table_with_notes_on_its_left():
+    problem = read("Group,Job,A,B\nInput,Duration,1,2\nInput,Due,3,4\n")
+    assert problem.jobs["due_to"].to_dict() == {"A": 3, "B": 4}
+
+
 def test_header_cells_are_never_jobs():
     problem = read("Ref,Czas,due,1,2\nW1,5,40,0,1\nW2,6,50,1,1\nW3,7,60,1,0\n", ignore=["Czas"])
     assert problem.jobs["due_to"].tolist() == [40, 50, 60]
