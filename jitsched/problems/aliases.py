@@ -103,6 +103,9 @@ UNIT_WORDS = UNITS | {w: unit for unit, words in _TRANSLATED_UNITS.items() for w
 _BRACKETED_UNITS = UNIT_WORDS | {"std": "hours", "sek": "seconds", "sn": "seconds", "j": "days"}
 MASSES = {"kg", "g", "t", "lb", "lbs", "tons", "tonnes"}
 _LINKS = {"de", "du", "da", "do", "del", "d"}
+# Letters that Unicode does not take apart. A Turkish file read as Windows-1252 shows ı, İ, ş, Ş,
+# ğ and Ğ as ý, Ý, þ, Þ, ð and Ð.
+_PLAIN = str.maketrans("ıýÝþÞðÐº", "iiIsSgG°")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -151,7 +154,7 @@ def key(text: str) -> str:
 
 def words_of(text: str) -> list[str]:
     """The words in lower case and without accents: "FälligAm" gives fallig and am."""
-    letters = unicodedata.normalize("NFKD", text.replace("ı", "i").replace("º", "°"))
+    letters = unicodedata.normalize("NFKD", text.translate(_PLAIN))
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
 

@@ -38,6 +38,12 @@ def test_usual_headers(header):
     assert problem.ignored == ()
 
 
+def test_turkish_headers_in_their_windows_code_page():
+    data = "Sipariş,İşlem Süresi,Termin,Ağırlık\nA,4,9,2\n".encode("cp1254")
+    jobs = jitsched.read("early-tardy", io.BytesIO(data)).jobs
+    assert jobs.loc["A", ["processing", "due_to", "tardy_weight"]].tolist() == [4, 9, 2]
+
+
 def test_a_translated_unit_is_converted():
     assert read("Süre (dk),Termin (saat)\n90,2\n", unit="hours").jobs["processing"].iloc[0] == 1.5
 
