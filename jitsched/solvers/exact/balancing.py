@@ -6,13 +6,27 @@ from jitsched.solvers.exact.jobs import Jobs
 
 
 @inner_kernel
-def chain_costs(jobs: Jobs, first: int, last: int, time: float) -> tuple[float, float]:
-    """The earliness cost of `first` and the tardiness cost of `last`, both at `time`."""
+def best_for_chain(
+    jobs: Jobs, first: int, last: int, low: float, high: float
+) -> tuple[float, float]:
+    """The `balance` of two jobs, kept from `low` to `high`, and the larger cost there.
+
+    Where the two costs cross, the gentler one is read. On a steep cost, the rounding of the time
+    alone can outweigh the whole optimum.
+    """
+    crossing = balance(jobs, first, last)
+    time, tape = max(min(crossing, high), low), jobs.tape
+    early_curve, early_weight = jobs.early_curve[first], jobs.early_weight[first]
+    tardy_curve, tardy_weight = jobs.tardy_curve[last], jobs.tardy_weight[last]
     earliness, tardiness = jobs.early_before[first] - time, time - jobs.tardy_after[last]
-    return (
-        cost(jobs.tape, jobs.early_curve[first], jobs.early_weight[first], earliness),
-        cost(jobs.tape, jobs.tardy_curve[last], jobs.tardy_weight[last], tardiness),
-    )
+    early_cost = cost(tape, early_curve, early_weight, earliness)
+    tardy_cost = cost(tape, tardy_curve, tardy_weight, tardiness)
+    if time != crossing:
+        return time, max(early_cost, tardy_cost)
+    blur = 1e-15 * abs(time)
+    early_swing = cost(tape, early_curve, early_weight, earliness + blur) - early_cost
+    tardy_swing = cost(tape, tardy_curve, tardy_weight, tardiness + blur) - tardy_cost
+    return time, early_cost if early_swing < tardy_swing else tardy_cost
 
 
 @inner_kernel

@@ -19,7 +19,7 @@ from jitsched.problems.machine_time import MachineTime
 from jitsched.problems.sorting import stable_order
 from jitsched.proofs import BlockingMachine, MachineConflict
 from jitsched.results import Plan, Solution, Status
-from jitsched.solvers.exact.balancing import balance, chain_costs
+from jitsched.solvers.exact.balancing import best_for_chain
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.compiling import kernel
 from jitsched.solvers.exact.curves import cost
@@ -64,8 +64,9 @@ def _best_alone(machines: Jobs) -> tuple[np.ndarray, np.ndarray]:
     count = len(machines.earliest)
     start, costs = np.empty(count), np.empty(count)
     for m in range(count):
-        start[m] = max(machines.earliest[m], min(balance(machines, m, m), machines.latest[m]))
-        costs[m] = max(chain_costs(machines, m, m, start[m]))
+        start[m], costs[m] = best_for_chain(
+            machines, m, m, machines.earliest[m], machines.latest[m]
+        )
     return start, costs
 
 

@@ -14,7 +14,7 @@ What it costs. O(n) a pass. This is Newton's method on the overrun, and takes a 
 
 import numpy as np
 
-from jitsched.solvers.exact.balancing import balance, chain_costs
+from jitsched.solvers.exact.balancing import balance, best_for_chain
 from jitsched.solvers.exact.compiling import kernel
 from jitsched.solvers.exact.curves import cost, reach
 from jitsched.solvers.exact.jobs import Jobs
@@ -31,8 +31,7 @@ def least_maximum(jobs: Jobs, floor: np.ndarray, ceiling: np.ndarray) -> tuple[f
         first, last = _worst_chain(jobs, floor, ceiling, budget)
         if first < 0:
             break
-        time = max(min(balance(jobs, first, last), ceiling[last]), floor[first])
-        forced = max(chain_costs(jobs, first, last, time))
+        forced = best_for_chain(jobs, first, last, floor[first], ceiling[last])[1]
         if forced <= budget:  # the overrun was only rounding
             break
         budget, critical_first, critical_last = forced, first, last
