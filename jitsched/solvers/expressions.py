@@ -1,17 +1,28 @@
 """Reading Pyomo expressions: split one into a linear part and the rest, or translate it."""
 
+import functools
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import pyomo.environ as pyo
-from pyomo.common.numeric_types import native_numeric_types
+from pyomo.common.numeric_types import native_numeric_types, native_types
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import logical_expr as logic
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
+from pyomo.core.expr.numvalue import NumericValue
 
 from jitsched.errors import ModelError
 
+if TYPE_CHECKING:
+    from casadi import SX
+
+    Translated: TypeAlias = SX | float
+
+Value = TypeVar("Value")
+Node: TypeAlias = NumericValue  # an expression, or one of its leaves
 Terms = list[tuple[float, Any]]  # a sum of coefficient * expression
 
 
@@ -41,7 +52,7 @@ def split(expression: Any) -> Split:
             pending.append((-factor, node.args[0]))
         elif scaled := _as_multiple(node):
             pending.append((factor * scaled[0], scaled[1]))
-        elif pyo.is_fixed(node):
+        elif is_fixed(node):
             constants.append(factor * pyo.value(node))
         else:
             nonlinear.append((factor, node))
@@ -53,14 +64,55 @@ def _as_multiple(node: Any) -> tuple[float, Any] | None:
     """The node as a number times an expression, if it is one."""
     if isinstance(node, nodes.ProductExpression):
         left, right = node.args
-        if pyo.is_fixed(left):
+        if is_fixed(left):
             return pyo.value(left), right
-        return (pyo.value(right), left) if pyo.is_fixed(right) else None
-    if isinstance(node, nodes.DivisionExpression) and pyo.is_fixed(node.args[1]):
+        return (pyo.value(right), left) if is_fixed(right) else None
+    if isinstance(node, nodes.DivisionExpression) and is_fixed(node.args[1]):
         return 1 / pyo.value(node.args[1]), node.args[0]
     if node.is_named_expression_type() and not declared_shape(node):
         return 1.0, node.expr
     return None
+
+
+def is_fixed(node: Node) -> bool:
+    """As `pyo.is_fixed`, whose time doubles with each Expression that uses the last one twice."""
+    if _is_leaf(node):
+        return node.__class__ in native_types or node.is_fixed()
+    return _fold(node, is_fixed, lambda part, arguments: part._is_fixed(arguments))
+
+
+def free_variables(node: Node) -> list[VarData]:
+    """The variables in an expression that are not fixed, each once."""
+    leaves: list[Node] = []
+    _fold(node, leaves.append, lambda _part, _arguments: None)
+    return [leaf for leaf in reversed(leaves) if not is_fixed(leaf)]
+
+
+def _is_leaf(node: Node) -> bool:
+    return (
+        node.__class__ in native_types
+        or node.is_variable_type()
+        or not node.is_potentially_variable()
+    )
+
+
+def _fold(
+    node: Node, leaf: Callable[[Node], Value], combine: Callable[[Node, list[Value]], Value]
+) -> Value:
+    """Work from the leaves up, on each shared part once, and without recursion."""
+    done: dict[int, Value] = {}
+    pending = [node]
+    while pending:
+        part = pending.pop()
+        if id(part) in done:
+            continue
+        if _is_leaf(part):
+            done[id(part)] = leaf(part)
+        elif missing := [argument for argument in part.args if id(argument) not in done]:
+            pending += [part, *missing]
+        else:
+            done[id(part)] = combine(part, [done[id(argument)] for argument in part.args])
+    return done[id(node)]
 
 
 def declared_shape(node: Any) -> str | None:
@@ -75,26 +127,50 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     nodes.PowExpression: operator.pow,
     nodes.NegationExpression: operator.neg,
     relations.EqualityExpression: operator.eq,
-    relations.InequalityExpression: operator.le,
+    relations.NotEqualExpression: operator.ne,
+}
+
+
+_CASADI_FUNCTIONS = {
+    nodes.MaxExpression: "fmax",
+    nodes.MinExpression: "fmin",
+    logic.AndExpression: "logic_and",
+    logic.OrExpression: "logic_or",
 }
 
 
 def to_casadi(node: Any, symbol: Callable[[Any], Any]) -> Any:
     """The same expression in CasADi, where `symbol` gives what stands for each variable."""
+
+    def leaf(part: Node) -> "Translated":
+        return float(pyo.value(part)) if is_fixed(part) else symbol(part)
+
+    return _fold(node, leaf, _operation)
+
+
+def _operation(node: Node, arguments: "list[Translated]") -> "Translated":
     import casadi
 
-    if node.__class__ in native_numeric_types or not node.is_potentially_variable():
-        return float(pyo.value(node))
-    if node.is_variable_type():
-        return float(node.value) if node.fixed else symbol(node)
-    arguments = [to_casadi(argument, symbol) for argument in node.args]
     if node.is_named_expression_type():
         return arguments[0]
     for kind, function in _OPERATORS.items():
         if isinstance(node, kind):
             return function(*arguments)
+    for kind, name in _CASADI_FUNCTIONS.items():
+        if isinstance(node, kind):
+            return functools.reduce(getattr(casadi, name), arguments)
+    if isinstance(node, relations.InequalityExpression | relations.RangedExpression):
+        strict = node.strict if isinstance(node.strict, tuple) else (node.strict,)
+        steps = zip(strict, arguments, arguments[1:], strict=False)
+        return functools.reduce(casadi.logic_and, [a < b if lt else a <= b for lt, a, b in steps])
+    if isinstance(node, logic.NotExpression):
+        return casadi.logic_not(*arguments)
     if isinstance(node, nodes.Expr_ifExpression):
         return casadi.if_else(*arguments)
     if isinstance(node, nodes.UnaryFunctionExpression):
         return getattr(casadi, {"abs": "fabs"}.get(node.getname(), node.getname()))(*arguments)
-    raise ModelError(f"The model uses {node.getname()}, which no bundled solver can evaluate.")
+    raise ModelError(
+        f"The model uses {node.getname()}, which no bundled solver can evaluate. "
+        "Write it with Pyomo's own operators and functions.",
+        node.getname(),
+    )
