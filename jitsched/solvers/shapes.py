@@ -14,10 +14,9 @@ from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.compare import compare_expressions
 from pyomo.repn import generate_standard_repn
 
-from jitsched.solvers.expressions import Terms, declared_shape, split
+from jitsched.solvers.expressions import Node, Terms, declared_shape, is_fixed, split
 from jitsched.solvers.program import OBJECTIVE, Program
-
-_LARGEST_HESSIAN = 2000
+from jitsched.solvers.quadratics import is_convex_quadratic
 
 
 @dataclass(frozen=True)
@@ -57,6 +56,7 @@ class Shapes:
 
     def __init__(self, program: Program) -> None:
         self._program = program
+        self._known: dict[int, Shape] = {}  # by id, since expressions share their parts
         self._least = program.lower.copy()
         _, columns, low, _ = program.bounding_rows()
         np.maximum.at(self._least, columns, low)
@@ -74,7 +74,7 @@ class Shapes:
                     plain.append([term])
                 else:
                     rest.append(term)
-            if sign == 0 or (rest and not _is_convex_quadratic(signed)):
+            if sign == 0 or (rest and not is_convex_quadratic(signed)):
                 return None
             pieces[row] = [signed] if rest else plain
         return pieces
@@ -98,7 +98,15 @@ class Shapes:
         constant, linear, nonlinear = split(node)
         return self.of_sum(linear + nonlinear, constant)
 
-    def _of(self, node: Any) -> Shape:
+    def _of(self, node: Node) -> Shape:
+        if id(node) not in self._known:
+            try:
+                self._known[id(node)] = self._derive(node)
+            except RecursionError:  # nested too deeply to prove anything
+                return Shape()
+        return self._known[id(node)]
+
+    def _derive(self, node: Any) -> Shape:
         if node.is_variable_type():
             if node.fixed:
                 return Shape(True, True, True, True, node.value)
@@ -106,23 +114,25 @@ class Shapes:
         if node.is_named_expression_type():
             return Shape(convex=declared_shape(node) == "rising convex", rising=True, least=0.0)
         first, last = node.args[0], node.args[-1]
-        if isinstance(node, nodes.PowExpression) and pyo.is_fixed(last):
+        if isinstance(node, nodes.PowExpression) and is_fixed(last):
             return self._power(first, pyo.value(last))
-        if isinstance(node, nodes.PowExpression) and pyo.is_fixed(first) and pyo.value(first) > 1:
+        if isinstance(node, nodes.PowExpression) and is_fixed(first) and pyo.value(first) > 1:
             return _FUNCTIONS["exp"].of(self._inner(last))
-        if isinstance(node, nodes.DivisionExpression) and pyo.is_fixed(first):
+        if isinstance(node, nodes.DivisionExpression) and is_fixed(first):
             reciprocal = self._power(last, -1)
             return reciprocal if pyo.value(first) >= 0 else _NEGATION.of(reciprocal)
         if isinstance(node, nodes.ProductExpression) and compare_expressions(first, last):
             return self._power(first, 2)
         if isinstance(node, nodes.AbsExpression):
             return self._power(first, 2)  # the same shape as a square
-        if isinstance(node, nodes.UnaryFunctionExpression):
-            return _FUNCTIONS.get(node.getname(), Shape()).of(self._inner(first))
+        if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _FUNCTIONS:
+            return _FUNCTIONS[node.getname()].of(self._inner(first))
         return Shape()
 
     def _power(self, base: Any, exponent: float) -> Shape:
         inner = self._inner(base)
+        if exponent > 1 and exponent % 1 and inner.least < 0 and not inner.concave:
+            return Shape(least=0.0)  # as in (x^2 - 1)^1.5, which has a gap in its domain
         if inner.least >= 0 or exponent % 1:  # a fractional power has no negative base
             convex = not 0 < exponent < 1
             return Shape(convex, not convex, exponent > 0, exponent < 0, 0.0).of(inner)
@@ -133,17 +143,3 @@ def quadratic_form(terms: Terms) -> Any:
     """Pyomo's standard form of a sum, or None if its degree is above 2."""
     form = generate_standard_repn(sum(factor * node for factor, node in terms), quadratic=True)
     return form if form.nonlinear_expr is None else None
-
-
-def _is_convex_quadratic(terms: Terms) -> bool:
-    if (form := quadratic_form(terms)) is None:
-        return False
-    ids = dict.fromkeys(id(variable) for pair in form.quadratic_vars for variable in pair)
-    place = {key: position for position, key in enumerate(ids)}
-    if len(place) > _LARGEST_HESSIAN:
-        return False
-    half = np.zeros((len(place), len(place)))
-    for (left, right), factor in zip(form.quadratic_vars, form.quadratic_coefs, strict=True):
-        half[place[id(left)], place[id(right)]] += factor
-    eigenvalues = np.linalg.eigvalsh(half + half.T)
-    return bool((eigenvalues >= -1e-13 * np.abs(eigenvalues).max(initial=0)).all())
