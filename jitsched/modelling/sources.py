@@ -5,6 +5,7 @@ import contextlib
 import inspect
 import logging
 import os
+import re
 import sys
 import traceback
 import types
@@ -15,9 +16,20 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from jitsched.errors import InputError, ModelError
+from jitsched.errors import InputError, ModelError, quoted
 from jitsched.modelling.building import build_model
 from jitsched.problems.base import Problem
+
+_UNDECIDABLE = re.compile(r"Cannot convert non-constant Pyomo [a-z ]+ \((.*?)\) to bool")
+_LINEAR_FORMS = {
+    "max": "For max(a, b), add a Var t with the constraints t >= a and t >= b, and use t. That is "
+    "exact where a smaller t is better, as with tardiness >= completion - due and tardiness >= 0.",
+    "min": "For min(a, b), add a Var t with the constraints t <= a and t <= b, and use t. That is "
+    "exact where a larger t is better.",
+    "if": "For `if x > c`, add a binary Var y with the constraint x <= c + M * y, where M is the "
+    "most that x - c can be, and use y. Write `a <= x <= b` as pyo.inequality(a, x, b), and test a "
+    "mutable Param as pyo.value(p).",
+}
 
 
 class ModelSource:
@@ -114,13 +126,27 @@ class ModelSource:
                 raise
             frames = traceback.extract_tb(error.__traceback__)
             lines = [frame.lineno for frame in frames if frame.filename == self.path]
-            reason = " ".join(str(error).split())[:400]
+            reason = " ".join(str(error).split())
+            if question := _UNDECIDABLE.match(reason):
+                place = self._place(lines[-1] if lines else None)
+                raise ModelError(f"{place}{_linear_form(question[1], frames)}") from error
             if isinstance(error, SyntaxError) and error.filename == self.path:
                 lines, reason = [error.lineno], error.msg
             place = self._place(lines[-1] if lines else None)
-            raise ModelError(f"{place}{type(error).__name__}: {reason}") from error
+            raise ModelError(f"{place}{type(error).__name__}: {reason[:400]}") from error
         finally:
             sys.path.remove(folder)
+
+
+def _linear_form(question: str, frames: traceback.StackSummary) -> str:
+    """What to write in place of a max(), a min() or an `if` that asks a question of a variable."""
+    code = next((f.line for f in reversed(frames) if "pyomo" not in Path(f.filename).parts), None)
+    used = re.findall(r"\b(max|min|if)(?:imum)?\b", code or "")
+    forms = [form for word, form in _LINEAR_FORMS.items() if word in used or not used]
+    return (
+        f"Python cannot decide {quoted(question)} while the model is built, since a variable has "
+        f"no value until it is solved. {' '.join(forms)}"
+    )
 
 
 def read_model_file(path: str) -> bytes:
