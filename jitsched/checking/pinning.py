@@ -18,6 +18,7 @@ from jitsched.results import Plan, Status
 from jitsched.solvers.dispatch import solve_program
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import Program, compile_model
+from jitsched.solvers.transformations import copied
 
 
 class _Rule(NamedTuple):
@@ -34,7 +35,7 @@ class Culprits:
 class Pinned:
     def __init__(self, run: ModelRun, plan: Plan, seconds: float) -> None:
         self._run, self._deadline = run, time.monotonic() + seconds
-        model = run.model.clone()
+        model = copied(run.model)
         parts = find_parts(run.problem, model)
         self._times = start_variables(parts)
         self.margin = 1e-4 * run.problem._time_tolerance  # by which each pin gives, for rounding

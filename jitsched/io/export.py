@@ -14,9 +14,9 @@ from jitsched.io import latex
 from jitsched.io.files import check_target, replacing, write_text
 from jitsched.modelling.sources import ModelSource
 from jitsched.problems.base import Problem
-from jitsched.solvers.dispatch import algebraic
 from jitsched.solvers.program import Program, compile_model
 from jitsched.solvers.shapes import quadratic_form
+from jitsched.solvers.transformations import algebraic
 
 FORMATS = (".lp", ".mps", ".nl", ".tex")
 

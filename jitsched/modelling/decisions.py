@@ -8,6 +8,7 @@ from pyomo.common.numeric_types import native_numeric_types
 
 from jitsched.errors import ModelError
 from jitsched.problems.base import Decisions, Problem
+from jitsched.solvers.components import nearest_to_zero
 
 Parts = dict[str, dict[Any, Any]]  # component name -> index -> variable or expression
 
@@ -43,7 +44,8 @@ def read_values(parts: Parts) -> Decisions:
         if node.__class__ in native_numeric_types:
             return node
         if node.is_variable_type():
-            return _value_of_unused(node) if node.value is None else node.value
+            # A variable in no constraint gets no value from a solver. Any that it allows will do.
+            return nearest_to_zero(node) if node.value is None else node.value
         if not node.is_potentially_variable():
             return pyo.value(node)
         if not node.is_named_expression_type():
@@ -61,9 +63,3 @@ def read_values(parts: Parts) -> Decisions:
         if not all(map(math.isfinite, decisions[name].values())):
             raise ModelError(f"model.{name} is not a finite number at the solution.", name)
     return decisions
-
-
-def _value_of_unused(variable: Any) -> float:
-    """A variable in no constraint gets no value from a solver. Any in its bounds will do."""
-    low, high = variable.bounds
-    return min(max(0.0, -math.inf if low is None else low), math.inf if high is None else high)

@@ -15,9 +15,10 @@ from jitsched.modelling.decisions import Parts, find_parts, read_values
 from jitsched.modelling.sources import ModelSource
 from jitsched.problems.base import Problem
 from jitsched.results import Evaluation, Plan, Result, Solution, Status
-from jitsched.solvers.dispatch import algebraic, solve_program
+from jitsched.solvers.dispatch import solve_program
 from jitsched.solvers.outcome import Outcome
 from jitsched.solvers.program import Program, compile_model, only_objective
+from jitsched.solvers.transformations import algebraic
 
 
 @dataclass(frozen=True)

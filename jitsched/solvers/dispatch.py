@@ -6,8 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.gdp import Disjunction, GDP_Error
 
 from jitsched.errors import ModelError
 from jitsched.results import Status
@@ -18,18 +16,6 @@ from jitsched.solvers.scaling import scaling_of
 from jitsched.solvers.shapes import Shapes
 
 BUNDLED = ("pyomo", "highs", "ipopt", "jitsched.ipopt")
-
-
-def algebraic(model: Any) -> Any:
-    """The model itself, or a big-M copy if it still has disjunctions or logical constraints."""
-    if not any(model.component_data_objects((Disjunction, pyo.LogicalConstraint), active=True)):
-        return model
-    try:
-        copy = pyo.TransformationFactory("core.logical_to_linear").create_using(model)
-        pyo.TransformationFactory("gdp.bigm").apply_to(copy)
-    except GDP_Error as error:
-        raise ModelError(f"A disjunction cannot be turned into constraints: {error}") from error
-    return copy
 
 
 def classify(program: Program) -> str:

@@ -1,18 +1,30 @@
 """A Pyomo model as arrays: the one form that classification, guards and bundled solvers read."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import identify_variables
 from scipy import sparse
 
 from jitsched import limits
 from jitsched.errors import ModelError
+from jitsched.solvers.components import (
+    bounds_of,
+    is_allowed,
+    nearest_to_zero,
+    refuse_bad_fixing,
+    refuse_foreign_variables,
+    refuse_unknown_components,
+)
 from jitsched.solvers.decimals import LAST_DIGIT, size_of, typed_or_looser
-from jitsched.solvers.expressions import Terms, split
+from jitsched.solvers.expressions import Terms, free_variables, split
 
 OBJECTIVE = -1  # its key among the rows of `Program.nonlinear`
 
@@ -184,13 +196,31 @@ class Program:
         )
 
 
-def compile_model(model: Any) -> Program:
-    """Read a model's active constraints and its one objective, refusing unsafe numbers."""
+def compile_model(model: BlockData) -> Program:
+    """Read a model and its one objective. Refuse what would be dropped or misread."""
+    refuse_unknown_components(model)
     objective = only_objective(model)
-    for unsupported in model.component_data_objects(pyo.SOSConstraint, active=True):
-        raise ModelError(
-            f"{unsupported.name} is an SOS constraint. State it with binary variables."
-        )
+    program = read_program(model, objective, also=list(_variables_out_of_place(model)))
+    refuse_foreign_variables(model, program.variables)
+    _check_magnitudes(program, objective)
+    return program
+
+
+def _variables_out_of_place(model: BlockData) -> Iterator[VarData]:
+    """Those whose value breaks their own bounds. They need a solver even if no row has them."""
+    for variable in model.component_data_objects(pyo.Var, active=True):
+        if variable.fixed:
+            refuse_bad_fixing(variable)
+        elif not is_allowed(
+            variable, nearest_to_zero(variable) if variable.value is None else variable.value
+        ):
+            yield variable
+
+
+def read_program(
+    model: BlockData, objective: ObjectiveData, also: Iterable[VarData] = ()
+) -> Program:
+    """The active constraints and an objective, with a column for their variables and for `also`."""
     variables: list[Any] = []
     columns: dict[int, int] = {}
 
@@ -218,7 +248,7 @@ def compile_model(model: Any) -> Program:
         if rest:
             nonlinear[OBJECTIVE if is_objective else row] = rest
             for _, node in rest:
-                for variable in identify_variables(node, include_fixed=False):
+                for variable in free_variables(node):
                     column(variable)
         bounds.append(
             (
@@ -226,6 +256,8 @@ def compile_model(model: Any) -> Program:
                 np.inf if high is None else high - constant,
             )
         )
+    for variable in also:
+        column(variable)
 
     shape = len(constraints) + 1, len(variables)
     matrix = sparse.csr_array((np.array(data, dtype=float), indices, starts), shape=shape)
@@ -233,7 +265,7 @@ def compile_model(model: Any) -> Program:
     matrix.eliminate_zeros()
     lower, upper, integer = np.array([_domain(v) for v in variables], dtype=float).reshape(-1, 3).T
     row_lower, row_upper = np.array(bounds, dtype=float)[:-1].T
-    program = Program(
+    return Program(
         model=model,
         variables=variables,
         lower=lower,
@@ -249,8 +281,6 @@ def compile_model(model: Any) -> Program:
         nonlinear=nonlinear,
         columns=columns,
     )
-    _check_magnitudes(program, objective)
-    return program
 
 
 def only_objective(model: Any) -> Any:
@@ -266,19 +296,16 @@ def only_objective(model: Any) -> Any:
     return objectives[0]
 
 
-def _domain(variable: Any) -> tuple[float, float, bool]:
+def _domain(variable: VarData) -> tuple[float, float, bool]:
     if variable.fixed:
+        refuse_bad_fixing(variable)
         return variable.value, variable.value, False
     integer = not variable.is_continuous()
     if integer and not variable.is_integer():
         raise ModelError(
             f"{variable.name} has a domain with gaps. Use reals, integers or binaries."
         )
-    try:
-        low, high = variable.bounds
-    except ValueError as error:
-        raise ModelError(f"{variable.name} has a bound that cannot be used: {error}") from error
-    return -np.inf if low is None else low, np.inf if high is None else high, integer
+    return *bounds_of(variable), integer
 
 
 def _check_magnitudes(program: Program, objective: Any) -> None:
