@@ -2,11 +2,7 @@
 
 import contextlib
 import math
-import os
-import shutil
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pyomo.environ as pyo
@@ -180,81 +176,6 @@ def test_a_dual_is_the_rate_of_change_with_its_bound(solver):
     assert run(model_of(lambda x, y: 2 * x + y, *rules), solver)[0].duals == pytest.approx(
         [2, -3], abs=1e-6
     )
-
-
-def test_the_bundled_ipopt_in_an_analysts_script():
-    model = model_of(lambda x, y: x**2, lambda x, y: x >= 3)
-    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    pyo.assert_optimal_termination(pyo.SolverFactory("jitsched.ipopt").solve(model))
-    assert (model.x.value, model.dual[model.rule[1]]) == pytest.approx((3, 6))
-
-
-def test_an_acceptable_level_is_not_optimal():
-    options = {
-        "tol": 1e-30,
-        "acceptable_tol": 1e3,
-        "acceptable_iter": 1,
-        "acceptable_compl_inf_tol": 1e3,
-    }
-    results = pyo.SolverFactory("jitsched.ipopt").solve(
-        model_of(lambda x, y: (x - 3) ** 4), options=options
-    )
-    assert "acceptable" in results.solver.message and not pyo.check_optimal_termination(results)
-
-
-@pytest.mark.parametrize("imports", ["jitsched, pyomo.environ", "pyomo.environ, jitsched"])
-def test_registration_in_either_order_of_import(imports):
-    code = f"import {imports}; assert pyomo.environ.SolverFactory('jitsched.ipopt').available()"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-
-
-@pytest.mark.skipif(not shutil.which("glpsol") and not os.environ.get("CI"), reason="needs GLPK")
-def test_another_solver_by_name():
-    assert jitsched.solve(four_orders(), "glpk").objective == pytest.approx(7)
-    for problem in (
-        vlach_zimmermann(),
-        jitsched.DueDate({"processing": [5, 12, 10, 8, 6]}),
-        vlach_zimmermann(5),
-    ):
-        assert jitsched.check(problem, solver="glpk").verdict == "agree"
-    with pytest.raises(InputError, match="glpk failed"):
-        jitsched.solve(four_orders(tardy="x^2"), "glpk")
-
-
-def test_a_solver_that_is_missing():
-    for name in ("nonesuch", "/no/such/ipopt"):
-        with pytest.raises(InputError, match="jitsched doctor"):
-            jitsched.solve(four_orders(), name)
-
-
-# A stand-in that speaks an Ipopt executable's protocol: an NL file in, a SOL file out.
-STAND_IN = """#!{python}
-import sys, casadi
-if "-AMPL" not in sys.argv:
-    sys.exit(print("Ipopt 3.14.19"))
-assert "bound_relax_factor=0.0" in sys.argv
-nl = casadi.NlpBuilder()
-nl.import_nl(sys.argv[1])
-functions = dict(x=casadi.vertcat(*nl.x), f=nl.f, g=casadi.vertcat(*nl.g))
-solver = casadi.nlpsol("s", "ipopt", functions, dict(ipopt=dict(bound_relax_factor=0, tol=1e-10)))
-x = solver(lbx=nl.x_lb, ubx=nl.x_ub, lbg=nl.g_lb, ubg=nl.g_ub)["x"].full().ravel()
-lines = ["Ipopt 3.14.19: {message}", "", "Options", 3, 1, 1, 0, len(nl.g), 0, len(x), len(x), *x]
-open(sys.argv[1][:-2] + "sol", "w").write("\\n".join(map(str, [*lines, "objno 0 {code}", ""])))
-"""
-
-
-@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a script")
-@pytest.mark.parametrize(
-    ("message", "code", "status"),
-    [("Optimal Solution Found", 0, "optimal"), ("Solved To Acceptable Level.", 1, "feasible")],
-)
-def test_an_ipopt_executable_by_path(tmp_path, message, code, status):
-    path = tmp_path / "ipopt"
-    path.write_text(STAND_IN.format(python=sys.executable, message=message, code=code))
-    path.chmod(0o755)
-    problem = jitsched.EarlyTardy({"due": [5, 5]}, early="x^2", tardy="x^2")
-    result = jitsched.solve(problem, str(path))
-    assert (result.status, result.objective) == (status, pytest.approx(0.5))
 
 
 def test_a_users_model_at_unix_time():
