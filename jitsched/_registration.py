@@ -23,7 +23,7 @@ def register_ipopt() -> None:
 
 def _register(module: ModuleType) -> None:
     register = module.SolverFactory.register("jitsched.ipopt", doc="Ipopt from the casadi wheel")
-    register(Deferred("solvers.pyomo_plugin:BundledIpopt"))
+    register(Deferred("solvers.pyomo_plugin.solver:BundledIpopt"))
 
 
 class _Finder:

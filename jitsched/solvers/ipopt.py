@@ -37,7 +37,7 @@ def solve(
         return linear.solve(program, seconds)
     deadline = time.monotonic() + seconds
     smaller, restore = rows_to_bounds(program)
-    functions = _functions(smaller)
+    functions = nlp_functions(smaller)
     best = None
     for strategy in strategies(program, convex):
         outcome = _run(
@@ -152,7 +152,7 @@ def symbolic_sums(program: Program, sums: list[Terms]) -> tuple[Any, Any]:
 
 
 @interruptible()
-def _functions(program: Program) -> dict[str, Any]:
+def nlp_functions(program: Program) -> dict[str, Any]:
     x, extras = symbolic_sums(program, list(program.nonlinear.values()))
     matrix = program.matrix.tocsc()
     pattern = casadi.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())

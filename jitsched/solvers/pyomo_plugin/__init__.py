@@ -1,0 +1,1 @@
+"""The bundled Ipopt as `SolverFactory("jitsched.ipopt")`, for scripts written for `ipopt`."""
