@@ -6,6 +6,9 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.opt import ProblemFormat
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from jitsched.catalog import entry_of
@@ -14,9 +17,9 @@ from jitsched.io import latex
 from jitsched.io.files import check_target, replacing, write_text
 from jitsched.modelling.sources import ModelSource
 from jitsched.problems.base import Problem
-from jitsched.solvers.program import Program, compile_model
+from jitsched.solvers.program import Program, compile_model, only_objective
 from jitsched.solvers.shapes import quadratic_form
-from jitsched.solvers.transformations import algebraic
+from jitsched.solvers.transformations import algebraic, copied
 
 FORMATS = (".lp", ".mps", ".nl", ".tex")
 
@@ -54,7 +57,26 @@ def _write_matrix(model: Any, program: Program, path: Any, kind: str) -> None:
     if any(quadratic_form(terms) is None for terms in program.nonlinear.values()):
         raise InputError(f"{path}: {kind.upper()} holds linear and quadratic models only. Use .nl.")
     with replacing(path) as scratch:
-        model.write(str(scratch), format=kind, io_options={"labeler": _Names()})
+        if kind == "mps":
+            _write_mps(model, scratch)
+        else:
+            model.write(str(scratch), format=ProblemFormat.cpxlp, io_options={"labeler": _Names()})
+
+
+def _write_mps(model: BlockData, path: Path) -> None:
+    """Always a minimum: glpsol rejects the section that states a sense, and cbc ignores it."""
+    remark = ""
+    if only_objective(model).sense == pyo.maximize:
+        model = copied(model)
+        objective = only_objective(model)
+        objective.expr, objective.sense = -objective.expr, pyo.minimize
+        remark = "* The model maximises. This file minimises the negative of its objective.\n"
+    options = {"labeler": _Names(), "skip_objective_sense": True}
+    model.write(str(path), format="mps", io_options=options)
+    # Without the word FREE, cbc reads a line of short names as if its columns were fixed.
+    heading = f"{remark}NAME {_safe(model.name)} FREE"
+    text = re.sub(r"(?ms)^NAME .*?(?=\nROWS$)", heading, path.read_text("utf-8"), count=1)
+    path.write_text(text, "utf-8")
 
 
 def _write_nl(model: Any, path: Path, inputs: list[Any]) -> None:

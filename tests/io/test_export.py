@@ -1,15 +1,18 @@
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import casadi
 import highspy
+import pyomo.environ as pyo
 import pytest
 
 import jitsched
 from jitsched.catalog import CATALOG
 from tests.instances import four_orders
+from tests.solvers.installed import needs
 
 IDS = ["a b", "a_b", "軸 [1]:\n*", "e1,'é"]
 
@@ -41,6 +44,44 @@ def test_highspy_alone_finds_the_same_optimum(tmp_path, problem, optimum, extens
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(optimum, abs=1e-5)
+
+
+def short_names(_):
+    """The most of x + y - z + 2 is 3 + 1 + 4 + 2 = 10."""
+    model = pyo.ConcreteModel(name="two words")
+    model.x = pyo.Var(domain=pyo.Integers)
+    model.y = pyo.Var(domain=pyo.Binary)
+    model.z = pyo.Var(bounds=(None, -1))
+    model.a = pyo.Constraint(expr=2 * model.x <= 7)
+    model.b = pyo.Constraint(expr=(-4, model.z, 0))
+    model.f = pyo.Objective(expr=model.x + model.y - model.z + 2, sense=pyo.maximize)
+    return model
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param(["glpsol", "model.mps", "-o", "answer"], marks=needs("glpsol")),
+        pytest.param(["cbc", "model.mps", "-solve", "-solution", "answer"], marks=needs("cbc")),
+    ],
+    ids=["glpsol", "cbc"],
+)
+@pytest.mark.parametrize(
+    ("problem", "model", "optimum"),
+    [
+        (awkward_ids(), None, 7),
+        (jitsched.DueDate({"processing": [5, 12, 10, 8, 6]}), None, 363),
+        (four_orders(), short_names, -10),
+    ],
+    ids=["lp", "milp", "maximum"],
+)
+def test_other_solvers_read_an_mps_file(tmp_path, command, problem, model, optimum):
+    jitsched.export(problem, tmp_path / "model.mps", model=model)
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    found = re.search(
+        r"(?:Objective: .* =|objective value) (\S+)", (tmp_path / "answer").read_text()
+    )
+    assert float(found[1]) == pytest.approx(optimum)
 
 
 def test_names_are_readable(tmp_path):
