@@ -200,7 +200,7 @@ def tolerance(case: Case, optimum: Fraction, result: jitsched.Result) -> float:
         max(abs(optimum), min(100 * min(weights, default=0) * shortest**power, 1))
     )
     if "earliness" not in table:
-        return allowed
+        return allowed + 1e-40  # the true optimum's square roots are rounded
     jobs = result.problem.jobs.loc[table.iloc[:, 0]].reset_index()
     early = jobs["early_weight"] * (case.options["early"] != "0")
     for weight, miss in ((early, table["earliness"]), (jobs["tardy_weight"], table["tardiness"])):

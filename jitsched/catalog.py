@@ -27,6 +27,7 @@ class Formulation:
     module: str  # in jitsched/models
     variables: Callable[[Any], float]  # roughly, or rows where they dominate; known before building
     suits: Callable[[Any], bool] = lambda problem: True  # the first that suits is the default
+    seconds_each: float = 6e-5  # to build one of its variables and read it into arrays, roughly
 
     @property
     def build(self) -> Callable[[Any], Any]:
@@ -121,7 +122,7 @@ _ENTRIES = (
         MachineSpeed,
         (
             Formulation("primal", "machine_speed", lambda p: 2 * len(p)),
-            Formulation("dual", "machine_speed_dual", len),
+            Formulation("dual", "machine_speed_dual", len, seconds_each=1.2e-4),
         ),
         Deferred("solvers.exact.machine_speed:solve"),
         "machine_speed",
@@ -138,8 +139,15 @@ _ENTRIES = (
     Entry(
         MachineTime,
         (
-            Formulation("big-m", "machine_time", lambda p: 3 * len(p) + len(p._awaited)),
-            Formulation("hull", "machine_time_hull", lambda p: 3 * (len(p) + len(p._awaited))),
+            Formulation(
+                "big-m", "machine_time", lambda p: 3 * len(p) + len(p._awaited), seconds_each=5e-4
+            ),
+            Formulation(
+                "hull",
+                "machine_time_hull",
+                lambda p: 3 * (len(p) + len(p._awaited)),
+                seconds_each=6e-4,
+            ),
         ),
         Deferred("solvers.exact.machine_time:solve"),
         "machine_time",

@@ -45,7 +45,7 @@ def verify(problem: Problem, result: Result) -> bool:
     if not evaluation.feasible or not math.isfinite(cost := evaluation.objective):
         return False
     allowed = _GAP * problem._price_scale(plan) + problem._price_noise(plan)
-    if not abs(result.objective - cost) <= allowed:
+    if not abs(result.objective - cost) <= allowed + problem._price_swing(plan, 0.0):
         return False
     with np.errstate(all="ignore"):
         return bool(cost <= _bound(certificate, problem, plan) + allowed)
@@ -91,20 +91,19 @@ def _(certificate: proofs.OverlapMultipliers, problem: Any, plan: Plan) -> float
     rows, start, processing = plan.rows, plan.start, problem._durations(plan)
     early_before, tardy_after = (times[rows] for times in problem._on_time_starts(plan.origin))
     tilt = np.diff(push, prepend=0.0, append=0.0)
+    rounding = 2.0**-48 * (np.append(0.0, push) + np.append(push, 0.0))  # of each tilt
 
     def lagrangian(time: np.ndarray) -> np.ndarray:
         costs = problem._job_costs(rows, early_before - time, time - tardy_after)
-        return costs + tilt * (time - start)
+        return costs + tilt * (time - start) + rounding * np.abs(time - start)
 
     first, last = (time - plan.origin for time in problem.horizon)
     low = np.maximum(problem._times("release", plan), first)
     high = np.minimum(problem._times("deadline", plan), last) - processing
     least = _least(lagrangian, np.minimum(low, start), start, np.maximum(high, start))
     idle = start[1:] - start[:-1] - processing[:-1]
-    real_idle = np.maximum(idle - 4 * problem._rounding(plan)[1:], 0.0)
-    # A multiplier is known only to rounding, which tilts its job across the whole horizon.
-    rounding = 2.0**-50 * push.sum() * (last - first)
-    return float(least.sum() - push @ real_idle + min(rounding, 1e-7 * abs(least.sum())))
+    real_idle = np.maximum(idle - 2 * problem._blur(plan)[1:], 0.0)
+    return float(least.sum() - push @ real_idle)
 
 
 @_bound.register

@@ -1,13 +1,13 @@
 """`build_model`: one of a problem's own formulations."""
 
+import math
+
 import pyomo.environ as pyo
 
 from jitsched import limits
 from jitsched.catalog import Formulation, entry_of
 from jitsched.errors import InputError, NoTimeToBuild
 from jitsched.problems.base import Problem
-
-_SECONDS_A_VARIABLE = 1e-4  # to build a model and read it into arrays, on a slow machine
 
 
 def build_model(problem: Problem, formulation: str | None = None) -> pyo.ConcreteModel:
@@ -19,10 +19,10 @@ def require_time_to_build(problem: Problem, formulation: str | None, seconds: fl
     """Raise NoTimeToBuild if building would use up the time, since it cannot be cut short."""
     chosen = _within_size_limit(problem, formulation)
     size = chosen.variables(problem)
-    if (needed := size * _SECONDS_A_VARIABLE) > max(seconds, 0.5):
+    if (needed := size * chosen.seconds_each) > max(seconds, 0.5):
         raise NoTimeToBuild(
             f"The {chosen.name} model was not built: with about {size:,.0f} variables or rows, "
-            f"that alone would take some {needed:.2g} s, and the time limit is {seconds:g} s. "
+            f"that alone would take some {math.ceil(needed)} s, and the time limit is {seconds:g} s. "
             "Raise --time-limit, or use fewer rows."
         )
 

@@ -101,8 +101,8 @@ def _run(
     point = np.clip(point, program.lower, program.upper)
 
     if state == "Solve_Succeeded" and convex:
-        gap = _slackness(by_row, rows, program.row_lower, program.row_upper)
-        gap += _slackness(by_bound, point, program.lower, program.upper)
+        gap = slackness(by_row, rows, program.row_lower, program.row_upper)
+        gap += slackness(by_bound, point, program.lower, program.upper)
         gap += _unspent_slope(solver, point, by_row, by_bound)
         value = float(answer["f"])
         if gap <= program.allowance(value) / 2:
@@ -175,7 +175,7 @@ def _unspent_slope(
     return float(np.maximum(np.abs(slope) - rounding, 0.0) @ moves)
 
 
-def _slackness(duals: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> float:
+def slackness(duals: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> float:
     """The duality gap that an interior point leaves: each multiplier times its slack."""
     slack = np.abs(np.where(duals > 0, high - values, values - low))
     return float(np.abs(duals) @ np.where(np.isfinite(slack), slack, 0.0))

@@ -10,7 +10,6 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr.visitor import identify_variables
 from scipy import sparse
 
 from jitsched import limits
@@ -67,7 +66,7 @@ class Program:
         return limits.TOLERANCE * max(self.unit, abs(value))
 
     def columns_in(self, terms: Terms) -> list[int]:
-        found = (v for _, node in terms for v in identify_variables(node, include_fixed=False))
+        found = (v for _, node in terms for v in free_variables(node))
         return list(dict.fromkeys(self.columns[id(variable)] for variable in found))
 
     def load(self, point: np.ndarray) -> None:

@@ -5,7 +5,6 @@ import time
 import numpy as np
 from pyomo.opt import OptSolver
 
-from jitsched import limits
 from jitsched.errors import InputError, quoted
 from jitsched.results import Status
 from jitsched.solvers import ipopt
@@ -50,7 +49,7 @@ def solve(program: Program, name: str, seconds: float, convex: bool) -> Outcome:
     if reply.bound is None:
         message = f"{name} calls its answer optimal, but states no bound that shows it."
         return Outcome(Status.FEASIBLE, name, reply.point, message=message)
-    rounded_up = 0 < reply.bound - value <= _allowed_gap(value)
+    rounded_up = 0 < reply.bound - value <= program.allowance(value) / 2
     return Outcome(Status.OPTIMAL, name, reply.point, value if rounded_up else reply.bound)
 
 
@@ -69,7 +68,7 @@ def _by_ipopt(
         if state == "optimal" and convex and reply.point is not None:
             value = program.activity(reply.point)[1]
             gap = _gap(program, reply.point, reply, deadline)
-            if gap <= _allowed_gap(value):
+            if gap <= program.allowance(value) / 2:
                 return Outcome(Status.OPTIMAL, name, reply.point, value - gap)
             state = "short of the tolerance"
         outcome = ipopt.unproven(program, name, reply.point, state, _left(deadline))
@@ -90,12 +89,7 @@ def _gap(program: Program, point: np.ndarray, reply: Reply, deadline: float) -> 
     rates = program.sense * np.array([reply.multipliers.get(id(part), 0.0) for part in parts])
     lower = np.append(program.row_lower, program.lower)
     upper = np.append(program.row_upper, program.upper)
-    slack = np.abs(np.append(rows, point) - np.where(rates > 0, lower, upper))
-    return float(np.abs(rates) @ np.where(np.isfinite(slack), slack, 0.0))
-
-
-def _allowed_gap(value: float) -> float:
-    return limits.TOLERANCE / 2 * max(1.0, abs(value))
+    return ipopt.slackness(-rates, np.append(rows, point), lower, upper)
 
 
 def _left(deadline: float) -> float:
