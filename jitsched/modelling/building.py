@@ -22,8 +22,8 @@ def require_time_to_build(problem: Problem, formulation: str | None, seconds: fl
     if (needed := size * chosen.seconds_each) > max(seconds, 0.5):
         raise NoTimeToBuild(
             f"The {chosen.name} model was not built: with about {size:,.0f} variables or rows, "
-            f"that alone would take some {math.ceil(needed)} s, and the time limit is {seconds:g} s. "
-            "Raise --time-limit, or use fewer rows."
+            f"that alone would take some {math.ceil(needed)} s, and the time limit is "
+            f"{seconds:g} s. Raise --time-limit, or use fewer rows."
         )
 
 
