@@ -12,7 +12,7 @@ import jitsched
 from jitsched import InputError
 from jitsched.catalog import CATALOG
 from jitsched.results import Status
-from jitsched.solvers import cutting_planes, highs, ipopt, threshold
+from jitsched.solvers import cutting_planes, highs, ipopt, rational, threshold
 from jitsched.solvers.dispatch import classify, solve_program
 from jitsched.solvers.expressions import to_casadi
 from jitsched.solvers.outcome import Outcome
@@ -77,8 +77,10 @@ def test_a_point_that_breaks_the_model_is_not_believed(monkeypatch):
     monkeypatch.setattr(
         highs, "solve", lambda *_: Outcome(Status.OPTIMAL, "highs", np.zeros(1), 0.0)
     )
-    outcome, _ = run(model_of(lambda x, y: x, lambda x, y: x >= 5))
-    assert outcome.status == "unknown" and "rule[1]" in outcome.message
+    model = model_of(lambda x, y: x, lambda x, y: x >= 5)
+    assert run(model)[1] == 5  # in exact arithmetic
+    monkeypatch.setattr(rational, "MOST_COEFFICIENTS", 0)
+    assert run(model)[0].status == "unknown"
 
 
 def test_an_open_gap_is_not_called_optimal(monkeypatch):
