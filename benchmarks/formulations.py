@@ -21,7 +21,7 @@ print("| Problem | Model | Variables | Integers | Rows | Relaxation | Optimum | 
 print("|---|---|" + "--:|" * 7)
 for name, size, formulations in COMPARISONS:
     entry = CATALOG[name.removesuffix(", crowded")]
-    table = entry.generate("typical", np.random.default_rng(0), size)
+    table = entry.generator.typical(np.random.default_rng(0), size)
     problem = entry.problem(table | ({"due": table["due"] // 3} if "crowded" in name else {}))
     for formulation in formulations:
         report = jitsched.check(problem, formulation=formulation, relaxation=True)

@@ -43,7 +43,7 @@ def side_by_side(ours, theirs, repeats):
 
 def table_of(name, size, shape="typical"):
     random = np.random.default_rng(0)
-    table = CATALOG[name].generate("typical", random, size)
+    table = CATALOG[name].generator.typical(random, size)
     if shape == "shuffled":  # equal jobs, which have to be sorted by due date
         return {"due": random.uniform(0, size / 0.9, size)}
     reshape = {

@@ -1,62 +1,65 @@
-"""The one table of problems. No other module asks which problem it has by name."""
+"""For each problem: its exact algorithm, its formulations, its random tables and its examples."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from jitsched._lazy import Deferred
-from jitsched.errors import InputError, unknown_choice
-from jitsched.problems.base import Problem
+from jitsched import generators
+from jitsched.errors import unknown_choice
+from jitsched.generators.draw import Generator
+from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.definition import Definition
 from jitsched.problems.due_date import DueDate
 from jitsched.problems.early_tardy import EarlyTardy
 from jitsched.problems.level import Level
 from jitsched.problems.machine_speed import MachineSpeed
 from jitsched.problems.machine_time import MachineTime
 from jitsched.problems.max_penalty import MaxPenalty
+from jitsched.problems.named import problem_named
+from jitsched.problems.plan import Plan
+from jitsched.problems.schema import Options
+from jitsched.solvers.exact import due_date, level, machine_speed, machine_time, single_machine
+from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.timing import prices
+from jitsched.solvers.exact.timing.multipliers import Range
+
+if TYPE_CHECKING:
+    from jitsched.models.formulations import Formulation
 
 _PACKAGE = Path(__file__).parent
+_ONE_MACHINE = ("timing", "time-indexed", "disjunctive", "positional")
 
-
-@dataclass(frozen=True)
-class Formulation:
-    name: str
-    module: str  # in jitsched/models
-    variables: Callable[[Any], float]  # roughly, or rows where they dominate; known before building
-    suits: Callable[[Any], bool] = lambda problem: True  # the first that suits is the default
-    seconds_each: float = 6e-5  # to build one of its variables and read it into arrays, roughly
-
-    @property
-    def build(self) -> Callable[[Any], Any]:
-        return import_module(f"jitsched.models.{self.module}").build
-
-    @property
-    def source(self) -> str:
-        return (_PACKAGE / "models" / f"{self.module}.py").read_text(encoding="utf-8")
+Defined = TypeVar("Defined", bound=Definition)
 
 
 @dataclass(frozen=True)
 class Example:
     name: str
     about: str
-    options: tuple[tuple[str, Any], ...] = ()
+    options: Options = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Entry:
+class Entry(Generic[Defined]):
     problem: type[Problem]
-    formulations: tuple[Formulation, ...]
-    exact: Deferred  # (problem, budget) -> Solution
-    generator: str  # a module of jitsched/generators, with `typical` and `awkward`
-    picture: Deferred  # (result, axes)
+    exact: Callable[[Defined, Budget], Claim]
+    formulation_names: tuple[str, ...]  # so that help can list them without loading Pyomo
+    generator: Generator
     examples: tuple[Example, ...]  # the first is the default
-    prices: Deferred | None = None  # (problem, plan, within) -> {column: (one less, one more)}
-    trace: Deferred | None = None  # (problem) -> lines
+    prices: Callable[[Defined, Plan, float], dict[str, Range]] | None = None
 
-    def formulation(self, name: str | None, problem: Problem | None = None) -> Formulation:
+    @property
+    def formulations(self) -> tuple[Formulation[Defined], ...]:
+        from jitsched.models.formulations import FORMULATIONS  # loads Pyomo
+
+        return FORMULATIONS[self.problem.name]
+
+    def formulation(self, name: str | None, problem: Defined | None = None) -> Formulation[Defined]:
+        """The formulation of that name, or else the first that suits the problem."""
         named = {formulation.name: formulation for formulation in self.formulations}
         if name is None:
             return next(f for f in self.formulations if problem is None or f.suits(problem))
@@ -68,105 +71,57 @@ class Entry:
         folder = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
         return folder / f"{self.problem.name}-{example.name}.csv"
 
-    def generate(self, kind: str, *arguments: Any) -> dict[str, Any]:
-        return Deferred(f"generators.{self.generator}:{kind}")(*arguments)
 
-
-def _time_steps(problem: Any) -> float:
-    first, last = problem.horizon
-    return len(problem) * (last - first) / problem.time_step if problem.time_step else 0
-
-
-def _single_machine(timing: str) -> tuple[Formulation, ...]:
-    return (
-        Formulation("timing", timing, lambda p: 3 * len(p), lambda p: p._known_order is not None),
-        Formulation(
-            "time-indexed",
-            "time_indexed",
-            _time_steps,
-            lambda p: p.objective == "sum" and len(p) > 7 and 0 < _time_steps(p) <= 60_000,
-        ),
-        Formulation("disjunctive", "disjunctive", lambda p: len(p) ** 2),
-        Formulation("positional", "positional", lambda p: 2 * len(p) ** 2),
-    )
-
-
-_ENTRIES = (
+_ENTRIES: tuple[Entry[Any], ...] = (
     Entry(
         MaxPenalty,
-        _single_machine("max_penalty"),
-        Deferred("solvers.exact.single_machine:solve"),
-        "max_penalty",
-        Deferred("reporting.gantt:single_machine"),
+        single_machine.solve,
+        _ONE_MACHINE,
+        generators.max_penalty,
         (
             Example("dock", "trucks with booked slots at one loading dock"),
             Example("paper", "example (a) of Vlach and Zimmermann"),
         ),
-        prices=Deferred("solvers.exact.prices:single_machine"),
-        trace=Deferred("reporting.traces:vlach_zimmermann"),
+        prices.single_machine,
     ),
     Entry(
         EarlyTardy,
-        _single_machine("early_tardy"),
-        Deferred("solvers.exact.single_machine:solve"),
-        "early_tardy",
-        Deferred("reporting.gantt:single_machine"),
+        single_machine.solve,
+        _ONE_MACHINE,
+        generators.early_tardy,
         (
-            Example("oven", "equal batches through one curing oven", (("tardy", "2*x + x^2"),)),
+            Example("oven", "equal batches through one curing oven", {"tardy": "2*x + x^2"}),
             Example("workshop", "orders of different lengths and weights; the order is free"),
-            Example("paper", "figure 1 of Bautista, Companys and Corominas", (("tardy", "2*x"),)),
+            Example("paper", "figure 1 of Bautista, Companys and Corominas", {"tardy": "2*x"}),
         ),
-        prices=Deferred("solvers.exact.prices:single_machine"),
+        prices.single_machine,
     ),
     Entry(
         MachineSpeed,
+        machine_speed.solve,
+        ("primal", "dual"),
+        generators.machine_speed,
         (
-            Formulation("primal", "machine_speed", lambda p: 2 * len(p)),
-            Formulation("dual", "machine_speed_dual", len, seconds_each=1.2e-4),
+            Example("mill", "a milling machine whose tools wear with speed", {"lateness_cost": 60}),
+            Example("paper", "the example of Tada, Ishii and Nishida", {"lateness_cost": 4}),
         ),
-        Deferred("solvers.exact.machine_speed:solve"),
-        "machine_speed",
-        Deferred("reporting.charts:speeds"),
-        (
-            Example(
-                "mill", "a milling machine whose tools wear with speed", (("lateness_cost", 60),)
-            ),
-            Example("paper", "the example of Tada, Ishii and Nishida", (("lateness_cost", 4),)),
-        ),
-        prices=Deferred("solvers.exact.prices:machine_speed"),
-        trace=Deferred("reporting.traces:tada_ishii_nishida"),
+        prices.machine_speed,
     ),
     Entry(
         MachineTime,
-        (
-            Formulation(
-                "big-m", "machine_time", lambda p: 3 * len(p) + len(p._awaited), seconds_each=5e-4
-            ),
-            Formulation(
-                "hull",
-                "machine_time_hull",
-                lambda p: 3 * (len(p) + len(p._awaited)),
-                seconds_each=6e-4,
-            ),
-        ),
-        Deferred("solvers.exact.machine_time:solve"),
-        "machine_time",
-        Deferred("reporting.gantt:cycles"),
+        machine_time.solve,
+        ("big-m", "hull"),
+        generators.machine_time,
         (
             Example("line", "stations of a bottling line that feed each other"),
             Example("paper", "the example of Yu and Zimmermann"),
         ),
-        trace=Deferred("reporting.traces:yu_zimmermann"),
     ),
     Entry(
         DueDate,
-        (
-            Formulation("split", "due_date", lambda p: 1.5 * len(p) ** 2),
-            Formulation("sequencing", "due_date_sequencing", lambda p: len(p) ** 3 / 3),
-        ),
-        Deferred("solvers.exact.due_date:solve"),
-        "due_date",
-        Deferred("reporting.gantt:quoted_dates"),
+        due_date.solve,
+        ("split", "sequencing"),
+        generators.due_date,
         (
             Example("kit", "parts of one order, to be quoted a single date"),
             Example("paper", "the example of Karacapilidis and Pappis"),
@@ -174,34 +129,18 @@ _ENTRIES = (
     ),
     Entry(
         Level,
-        (
-            Formulation(
-                "cumulative",
-                "level_output",
-                lambda p: p.units * (p.units + 3 * len(p)),
-                lambda p: p.objective == "output",
-            ),
-            Formulation("assignment", "level_dates", lambda p: p.units**2),
-        ),
-        Deferred("solvers.exact.level:solve"),
-        "level",
-        Deferred("reporting.charts:cumulative_output"),
+        level.solve,
+        ("cumulative", "assignment"),
+        generators.level,
         (Example("cars", "one shift of a mixed-model assembly line"),),
     ),
 )
-CATALOG = {entry.problem.name: entry for entry in _ENTRIES}
+CATALOG: dict[str, Entry[Definition]] = {entry.problem.name: entry for entry in _ENTRIES}
 
 
-def entry_named(name: str) -> Entry:
-    if not isinstance(name, str) or name not in CATALOG:
-        raise unknown_choice("problem", name, CATALOG)
-    return CATALOG[name]
+def entry_named(name: str) -> Entry[Definition]:
+    return CATALOG[problem_named(name).name]
 
 
-def entry_of(problem: Problem) -> Entry:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"Expected a problem, and got a {type(problem).__name__}. "
-            "Make one with jitsched.read, or with a class such as jitsched.EarlyTardy."
-        )
-    return CATALOG[problem.name]
+def entry_of(problem: Problem) -> Entry[Definition]:
+    return CATALOG[definition_of(problem).name]

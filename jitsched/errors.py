@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import SupportsInt
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -26,7 +27,9 @@ class NoTimeToBuild(InputError):
 class TableError(InputError):
     """A fault in a table. A file reader restates its place in the file's own terms."""
 
-    def __init__(self, reason: str, column: str | None = None, rows: Sequence[int] = ()) -> None:
+    def __init__(
+        self, reason: str, column: str | None = None, rows: Sequence[SupportsInt] = ()
+    ) -> None:
         super().__init__(reason, column, rows)
         self.reason = reason
         self.column = column

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from jitsched.cli import main
-from jitsched.solvers.exact import compiling, sequencing
+from jitsched.solvers.exact.kernels import compiling
+from jitsched.solvers.exact.order import choosing
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -27,7 +28,7 @@ def kernels(request, monkeypatch):
     """Run a test by the short cuts that tiny instances take, and again as large ones are solved."""
     if request.param == "compiled":
         monkeypatch.setattr(compiling, "INTERPRET_UP_TO", -1)
-        monkeypatch.setattr(sequencing, "MOST_ENUMERATED", 0)
+        monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
 
 
 @dataclass

@@ -50,7 +50,7 @@ def cases(family, count, largest=4, seed=0):
     random = np.random.default_rng(seed)
     while count:
         size = int(random.integers(1, largest + 1))
-        drawn = CATALOG[name].generate("awkward", random, size)
+        drawn = CATALOG[name].generator.awkward(random, size)
         table = {column: np.asarray(values).tolist() for column, values in drawn.items()}
         if max(table.get("processing", [0])) > 10:
             continue

@@ -103,6 +103,6 @@ def test_a_users_own_penalty_function(family, function):
 def test_a_few_hundred_jobs(name):
     entry = CATALOG[name]
     options = {"order": "given", "tardy": "2*x + x^2"} if name == "early-tardy" else {}
-    problem = entry.problem(entry.generate("typical", np.random.default_rng(0), 200), **options)
+    problem = entry.problem(entry.generator.typical(np.random.default_rng(0), 200), **options)
     report = jitsched.check(problem)
     assert (report.verdict, report.certified) == ("agree", True)

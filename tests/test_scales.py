@@ -11,8 +11,8 @@ import pytest
 import jitsched
 from benchmarks import scales
 from jitsched import EarlyTardy, check
-from jitsched.solvers import highs, rational
-from jitsched.solvers.exact.sequencing import subsets
+from jitsched.solvers.algebraic.linear import highs, rational
+from jitsched.solvers.exact.order import subsets
 
 UNIX = 1_800_000_000
 ONCE_FALSE = [25, 122, 543, 626, 1291, 1901, 6734, 10806]
@@ -146,9 +146,7 @@ def test_no_needless_idling(options):
 
 
 def test_a_model_that_cannot_be_built_in_time_is_not_built(monkeypatch):
-    from jitsched.models import disjunctive
-
-    monkeypatch.setattr(disjunctive, "build", None)
+    monkeypatch.setattr(pyo, "ConcreteModel", None)
     problem = EarlyTardy({"due": np.arange(1, 1001)})
     report = check(problem, formulation="disjunctive", time_limit=3)
     assert (report.verdict, report.model.status) == ("inconclusive", "unknown")

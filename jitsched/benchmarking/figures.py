@@ -1,21 +1,20 @@
 """Scaling curves and a performance profile of a sweep."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
 from jitsched.benchmarking.summary import performance_ratios, timings
-from jitsched.io.files import replacing
+from jitsched.io.files import FilePath, replacing
 from jitsched.reporting.drawing import PALETTE, finish, label, new_figure
 from jitsched.reporting.plots import PICTURE_FORMATS, save_figure
 
 __all__ = ["PICTURE_FORMATS", "save"]
 
 
-def save(rows: pd.DataFrame, path: Any) -> None:
+def save(rows: pd.DataFrame, path: FilePath) -> None:
     figure = new_figure(11, 4)
     scaling, profile = figure.subplots(1, 2)
     medians = timings(rows).groupby(["method", "size"])["seconds"].median()

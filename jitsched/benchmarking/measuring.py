@@ -10,23 +10,23 @@ import queue
 import sys
 import threading
 from collections.abc import Callable
-from importlib import import_module
-from typing import Any
 
 from jitsched.benchmarking.tasks import DEFAULT, Instance, Row, Task
-from jitsched.catalog import CATALOG
 from jitsched.checking import measures
 from jitsched.checking.comparison import judge_exact
 from jitsched.checking.diagnosis import diagnose
 from jitsched.checking.report import Report
 from jitsched.errors import InputError
-from jitsched.modelling.runs import run_model
-from jitsched.modelling.sources import ModelSource
-from jitsched.results import Plan, Result
-from jitsched.solvers import health, highs
-from jitsched.solvers.exact import compiling
+from jitsched.models import formulations  # noqa: F401 (loaded before anything is timed)
+from jitsched.problems.plan import Plan
+from jitsched.running import health
+from jitsched.running.model_run import run_model
+from jitsched.running.result import Result
+from jitsched.running.routes import run_exact
+from jitsched.running.sources import ModelSource
+from jitsched.solvers.algebraic.linear import highs
 from jitsched.solvers.exact.budget import Budget
-from jitsched.solving import run_exact
+from jitsched.solvers.exact.kernels import compiling
 
 _SECONDS_TO_COMPILE = 600.0
 
@@ -38,10 +38,8 @@ class Runner:
         self._versions = " ".join(f"{name}={v}" for name, v in health.versions().items() if v)
         compiling.INTERPRET_UP_TO = -1
         highs.OPTIONS["threads"] = 1
-        # Load the solvers and the formulations before anything is timed.
+        # Load the solvers before anything is timed.
         list(health.examine(external=False))
-        for formulation in (f for entry in CATALOG.values() for f in entry.formulations):
-            import_module(f"jitsched.models.{formulation.module}")
 
     def run(self, task: Task) -> Row:
         try:
@@ -118,7 +116,7 @@ def main() -> None:
         finally:
             os._exit(0)
 
-    def answer(content: Any) -> None:
+    def answer(content: float | Row) -> None:
         pickle.dump(content, answers)
         answers.flush()
 

@@ -2,14 +2,14 @@
 
 import io
 import os
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from jitsched.benchmarking.tasks import Row
 from jitsched.errors import InputError, printable
-from jitsched.io.files import check_target, write_text
+from jitsched.io.files import FilePath, check_target, write_text
 from jitsched.io.writing import csv_text
 
 FORMAT_VERSION = 1
@@ -33,17 +33,17 @@ _HEADER = ",".join(COLUMNS) + "\n"
 class Store:
     """With no path, the rows are kept in memory only."""
 
-    def __init__(self, path: Any, inputs: list[Any]) -> None:
+    def __init__(self, path: FilePath | None, inputs: Iterable[FilePath | None]) -> None:
         self._path = None if path is None else Path(path)
         self._text = _HEADER
         if self._path is None:
             return
-        check_target(path, [".csv"], inputs)
+        check_target(self._path, [".csv"], inputs)
         found = self._path.read_bytes() if self._path.exists() else b""
         if found:
             self._text = self._whole_lines(found.decode("utf-8-sig", errors="replace"))
         if self._text.encode() != found:
-            write_text(path, self._text)
+            write_text(self._path, self._text)
 
     def _whole_lines(self, text: str) -> str:
         """The file without a last line that lacks its end: a kill cut it short, so it is rerun."""

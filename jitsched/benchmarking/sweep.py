@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import product
-from typing import Any
+from typing import TypeVar, cast
 
 import pandas as pd
 
@@ -14,12 +14,13 @@ from jitsched.benchmarking.store import Store
 from jitsched.benchmarking.tasks import DEFAULT, Instance, Task
 from jitsched.catalog import Entry, entry_named
 from jitsched.errors import InputError, quoted
-from jitsched.io.files import check_target
+from jitsched.io.files import FilePath, check_target
 from jitsched.io.reading import read
-from jitsched.modelling.sources import read_model_file
-from jitsched.problems.base import Problem
-from jitsched.problems.schema import positive_number, whole_number
-from jitsched.solvers.dispatch import BUNDLED
+from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.schema import Options, positive_number, whole_number
+from jitsched.running.sources import read_model_file
+
+Item = TypeVar("Item")
 
 
 def bench(
@@ -27,17 +28,17 @@ def bench(
     *,
     sizes: Iterable[int] = (),
     seeds: Iterable[int] = (0, 1, 2),
-    files: Iterable[Any] = (),
+    files: Iterable[FilePath | Problem] = (),
     formulations: Iterable[str] = (),
-    models: Iterable[Any] = (),
+    models: Iterable[FilePath] = (),
     solvers: Iterable[str] = ("pyomo",),
     time_limit: float = limits.TIME_LIMIT,
-    out: Any = None,
-    plot: Any = None,
+    out: FilePath | None = None,
+    plot: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **options: Any,
+    **options: object,
 ) -> pd.DataFrame:
     """Run every model on every solver and instance, and return one row for each run.
 
@@ -60,7 +61,10 @@ def bench(
         for name in _each(formulations)
     }
     sources |= {os.fspath(path): read_model_file(path) for path in _each(models)}
-    inputs = [*(i.data._source for i in instances if i.data is not None), *_each(models)]
+    inputs = [
+        *(definition_of(i.data).data.source for i in instances if i.data is not None),
+        *_each(models),
+    ]
     names = _solvers(_each(solvers), installed_here=scheduler is None)
     tasks: dict[str, Task] = {}
     for instance in instances:
@@ -95,12 +99,15 @@ def bench(
     return table
 
 
-def _each(values: Any) -> list[Any]:
+def _each(values: Iterable[Item]) -> list[Item]:
     """A list, from one value or several."""
-    return [values] if isinstance(values, str | int | os.PathLike | Problem) else list(values)
+    one = isinstance(values, str | int | os.PathLike | Problem)
+    return [cast(Item, values)] if one else list(values)
 
 
-def _generated(entry: Entry, sizes: Any, seeds: Any, options: dict[str, Any]) -> Iterator[Instance]:
+def _generated(
+    entry: Entry, sizes: Iterable[int], seeds: Iterable[int], options: Options
+) -> Iterator[Instance]:
     name = entry.problem.name
     for size, seed in product(_each(sizes), _each(seeds)):
         size, seed = whole_number(size, "option sizes", least=1), whole_number(seed, "option seeds")
@@ -110,18 +117,19 @@ def _generated(entry: Entry, sizes: Any, seeds: Any, options: dict[str, Any]) ->
         yield Instance(name, f"n{size}-seed{seed}", size, complete, seed)
 
 
-def _given(entry: Entry, files: list[Any], options: dict[str, Any]) -> Iterator[Instance]:
+def _given(entry: Entry, files: list[FilePath | Problem], options: Options) -> Iterator[Instance]:
     for number, file in enumerate(files, 1):
         data = file if isinstance(file, Problem) else read(entry.problem.name, file, **options)
         if not isinstance(data, entry.problem):
             raise InputError(
                 f"option files: number {number} is {data.name}, not {entry.problem.name}."
             )
-        name = os.path.basename(data._source) if data._source else f"problem {number}"
+        source = definition_of(data).data.source
+        name = os.path.basename(source) if source else f"problem {number}"
         yield Instance(data.name, name, len(data), _storable(data), data=data)
 
 
-def _storable(problem: Problem) -> dict[str, Any]:
+def _storable(problem: Problem) -> Options:
     if any(map(callable, problem.options.values())):
         raise InputError(
             "A sweep records its options as text. Give penalties as text, not functions."
@@ -130,10 +138,12 @@ def _storable(problem: Problem) -> dict[str, Any]:
 
 
 def _solvers(names: list[str], installed_here: bool) -> list[str]:
+    from jitsched.solvers.algebraic.dispatch import BUNDLED  # loads Pyomo
+
     names = [name for name in dict.fromkeys(names) if name != "exact"]  # that one always runs
     for name in names:
         if installed_here and name not in BUNDLED:
-            from jitsched.solvers.external import find
+            from jitsched.solvers.algebraic.external import find
 
             if find(name) is None:
                 raise InputError(

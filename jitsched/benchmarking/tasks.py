@@ -11,6 +11,7 @@ import pandas as pd
 
 from jitsched.catalog import CATALOG
 from jitsched.problems.base import Problem
+from jitsched.problems.schema import Options
 
 Row = dict[str, Any]
 DEFAULT = "default"  # the formulation that suits each instance
@@ -23,7 +24,7 @@ class Instance:
     problem: str
     name: str
     size: int
-    options: dict[str, Any]
+    options: Options
     seed: int | None = None
     data: Problem | None = None
 
@@ -32,7 +33,7 @@ class Instance:
         if self.data is not None:
             return self.data.replace()
         entry = CATALOG[self.problem]
-        table = entry.generate("typical", np.random.default_rng(self.seed), self.size)
+        table = entry.generator.typical(np.random.default_rng(self.seed), self.size)
         return entry.problem(table, **self.options)
 
     @cached_property
@@ -60,7 +61,7 @@ class Task:
         described = json.dumps([self.instance.identity, self.solver, self.time_limit, self.model])
         return hashlib.sha256(described.encode() + (self.source or b"")).hexdigest()[:16]
 
-    def row(self, **measured: Any) -> Row:
+    def row(self, **measured: object) -> Row:
         instance = self.instance
         return {
             "run": f"r{self.key}",

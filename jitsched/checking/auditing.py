@@ -4,19 +4,17 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from jitsched.catalog import Entry, entry_named
 from jitsched.checking.comparison import compare
 from jitsched.checking.report import Report, Verdict
 from jitsched.checking.shrinking import shrink
 from jitsched.errors import InputError, ModelError, counted, unknown_choice
-from jitsched.modelling.sources import ModelSource
-from jitsched.problems.base import Problem
-from jitsched.problems.schema import Kind, positive_number, whole_number
+from jitsched.problems.base import Problem, definition_class, definition_of
+from jitsched.problems.schema import Kind, Options, positive_number, whole_number
+from jitsched.running.sources import GivenModel, ModelSource
 from jitsched.solvers.exact.budget import Budget
 
 _SECONDS_EACH = 2.0
@@ -41,7 +39,7 @@ class Audit:
 
     def __str__(self) -> str:
         if self.counterexample is not None:
-            size = counted(len(self.counterexample), self.counterexample._noun)
+            size = counted(len(self.counterexample), definition_of(self.counterexample).data.noun)
             return f"Counterexample with {size}. {self.report}"
         text = f"No counterexample in {counted(self.agreed, 'instance')}."
         if self.unfinished:
@@ -56,7 +54,7 @@ class Audit:
 
 def audit(
     problem: str,
-    build: Any = None,
+    build: GivenModel | None = None,
     *,
     formulation: str | None = None,
     solver: str = "pyomo",
@@ -65,7 +63,7 @@ def audit(
     without: Iterable[str] = (),
     time_limit: float = 12.0,
     restricted: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Audit:
     """Look for a small instance of the named problem on which a model is wrong.
 
@@ -76,11 +74,11 @@ def audit(
     options: the problem's own, the same for every instance.
     """
     entry = entry_named(problem)
-    if isinstance(build, pyo.Model):
+    source = ModelSource(build, formulation)
+    if source.is_one_model:
         raise InputError(
             "An audit needs a model for each instance. Pass a function build(problem)."
         )
-    source = ModelSource(build, formulation)
     if formulation is not None:
         entry.formulation(formulation)
     seconds = positive_number(time_limit, "option time_limit")
@@ -121,11 +119,16 @@ def _counts(tally: Counter[str]) -> tuple[int, int, int]:
 def _left_out(entry: Entry, without: Iterable[str]) -> set[str]:
     optional = {
         column.name: column.fills if column.kind is Kind.WEIGHT and column.fills else (column.name,)
-        for column in entry.problem._COLUMNS
+        for column in definition_class(entry.problem).COLUMNS
         if column.default is not None or (column.fills and column.kind is Kind.WEIGHT)
     }
     # Leaving out either end of a due window leaves a single due date.
-    ends = (end for c in entry.problem._COLUMNS if c.kind is Kind.TIME for end in c.fills)
+    ends = (
+        end
+        for c in definition_class(entry.problem).COLUMNS
+        if c.kind is Kind.TIME
+        for end in c.fills
+    )
     optional |= dict.fromkeys(ends, ("due_to",))
     names = without.replace(",", " ").split() if isinstance(without, str) else list(without)
     for name in names:
@@ -135,12 +138,12 @@ def _left_out(entry: Entry, without: Iterable[str]) -> set[str]:
 
 
 def _instances(
-    entry: Entry, count: int, seed: int, left_out: set[str], options: dict[str, Any]
+    entry: Entry, count: int, seed: int, left_out: set[str], options: Options
 ) -> Iterator[Problem]:
     for number in range(count):
         random = np.random.default_rng([whole_number(seed, "option seed"), number])
         size = (2, 3, 1, 4, 3, 2, 5, 3, 4, 4)[number % 10]
-        table = entry.generate("awkward", random, size)
+        table = entry.generator.awkward(random, size)
         kept = {name: values for name, values in table.items() if name not in left_out}
         if "due_from" in kept and "due_to" not in kept:
             kept["due"] = kept.pop("due_from")

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jitsched import limits
-from jitsched.checking.certificates import verify
-from jitsched.checking.report import Cause, Report, Verdict
+from jitsched.checking.report import OUR_FAULT, Cause, Report, Verdict
+from jitsched.checking.verification import verify
 from jitsched.errors import InputError, NoTimeToBuild
-from jitsched.problems.base import Problem
+from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.plan import Plan
 from jitsched.problems.schema import positive_number, whole_number
-from jitsched.results import Plan, Result
+from jitsched.running.result import Result
+from jitsched.running.routes import never_run, run_exact
+from jitsched.running.sources import GivenModel, ModelSource
 from jitsched.solvers.exact.budget import Budget, Progress
-from jitsched.solving import never_run, run_exact
 
 if TYPE_CHECKING:
-    from jitsched.modelling.runs import ModelRun
-    from jitsched.modelling.sources import ModelSource
-
-OUR_FAULT = "This is a fault in jitsched, not in the model: please report it with the data."
+    from jitsched.running.model_run import ModelRun
 
 
 def check(
     problem: Problem,
-    model: Any = None,
+    model: GivenModel | None = None,
     *,
     solver: str = "pyomo",
     formulation: str | None = None,
@@ -56,8 +55,7 @@ def check(
         raise InputError(
             "check compares a model with exact. Name a solver of models, such as pyomo."
         )
-    from jitsched.checking import measures  # these load Pyomo
-    from jitsched.modelling.sources import ModelSource
+    from jitsched.checking import measures  # loads Pyomo
 
     report, run = compare(problem, ModelSource(model, formulation), str(solver), budget, restricted)
     if run is None:
@@ -73,7 +71,7 @@ def compare(
 ) -> tuple[Report, ModelRun | None]:
     """The verdict alone, without statistics or duals, and the model's run if there was one."""
     from jitsched.checking.diagnosis import diagnose, what_is_known
-    from jitsched.modelling.runs import run_model
+    from jitsched.running.model_run import run_model
 
     try:
         run = run_model(problem, source, solver, budget.seconds)
@@ -89,7 +87,7 @@ def judge_exact(problem: Problem, exact: Result, plan: Plan | None) -> Report:
     """The verdict on the exact result by itself: its feasibility, and its certificate."""
     certified = None if exact.certificate is None else verify(problem, exact)
     verdict, cause = Verdict.DISAGREE, Cause.EXACT_BEATEN
-    violations = [] if plan is None else problem._evaluate(plan).violations
+    violations = [] if plan is None else definition_of(problem).evaluate(plan).violations
     if violations:
         message = f"The exact schedule breaks a rule: {violations[0]}. {OUR_FAULT}"
     elif certified is False:

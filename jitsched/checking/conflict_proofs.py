@@ -2,28 +2,28 @@
 
 import math
 from functools import singledispatch
-from typing import Any
 
-from jitsched import proofs
-from jitsched.conflicts import chain_between
-from jitsched.problems.base import ROUNDING
-from jitsched.problems.machine_time import MachineTime
-from jitsched.problems.single_machine import SingleMachine
+from jitsched.problems import proofs
+from jitsched.problems.definition import Definition
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.precision import ROUNDING
+from jitsched.problems.single_machine import SingleMachineDefinition
 
 
 @singledispatch
-def is_real(conflict: object, problem: Any) -> bool:
+def is_real(conflict: object, problem: Definition) -> bool:
     return False
 
 
 @is_real.register
-def _(conflict: proofs.ChainConflict, problem: Any) -> bool:
+def _(conflict: proofs.ChainConflict, problem: Definition) -> bool:
     if (
-        not _has(problem, SingleMachine, conflict.first, conflict.last)
-        or problem._known_order is None
+        not isinstance(problem, SingleMachineDefinition)
+        or not _has(problem, conflict.first, conflict.last)
+        or problem.known_order is None
     ):
         return False
-    rows, data = chain_between(problem, conflict.first, conflict.last), problem._data
+    rows, data = problem.chain(conflict.first, conflict.last), problem.data
     if len(rows) == 0:
         return False
     end = math.fsum([data["release"][rows[0]], *data["processing"][rows]])
@@ -31,29 +31,33 @@ def _(conflict: proofs.ChainConflict, problem: Any) -> bool:
 
 
 @is_real.register
-def _(conflict: proofs.Overload, problem: Any) -> bool:
-    if not conflict.jobs or not _has(problem, SingleMachine, *conflict.jobs):
+def _(conflict: proofs.Overload, problem: Definition) -> bool:
+    if (
+        not conflict.jobs
+        or not isinstance(problem, SingleMachineDefinition)
+        or not _has(problem, *conflict.jobs)
+    ):
         return False
-    jobs = problem.jobs.loc[list(set(conflict.jobs))]
+    jobs = problem.data.frame.loc[list(set(conflict.jobs))]
     end = math.fsum([jobs["release"].min(), *jobs["processing"]])
     return _overruns(end, jobs["deadline"].max(), conflict.amount)
 
 
 @is_real.register
-def _(conflict: proofs.MachineConflict, problem: Any) -> bool:
-    if not _has(problem, MachineTime, conflict.machine):
+def _(conflict: proofs.MachineConflict, problem: Definition) -> bool:
+    if not isinstance(problem, MachineTimeDefinition) or not _has(problem, conflict.machine):
         return False
-    row, data = problem._index.get_loc(conflict.machine), problem._data
-    latest_end = problem._latest_starts(0.0) + data["processing"]
+    row, data = problem.data.row_of(conflict.machine), problem.data
+    latest_end = problem.latest_starts(0.0) + data["processing"]
     if conflict.waiting:
-        possible = latest_end[problem._awaited_rows(row)].max()
+        possible = latest_end[problem.awaited_rows(row)].max()
         return _overruns(data["next_start_min"][row], possible, conflict.amount)
     end = data["earliest_start"][row] + data["processing"][row]
     return _overruns(end, latest_end[row], conflict.amount)
 
 
-def _has(problem: Any, kind: type, *ids: str) -> bool:
-    return isinstance(problem, kind) and all(name in problem._index for name in ids)  # type: ignore[attr-defined]
+def _has(problem: Definition, *ids: str) -> bool:
+    return all(name in problem.data.index for name in ids)
 
 
 def _overruns(time: float, limit: float, amount: float) -> bool:

@@ -5,20 +5,20 @@ from typing import Any
 
 from jitsched import limits
 from jitsched.catalog import entry_of
-from jitsched.checking.comparison import OUR_FAULT
 from jitsched.checking.pinning import Pinned
-from jitsched.checking.report import Cause, Report, Verdict
+from jitsched.checking.report import OUR_FAULT, Cause, ModelEvidence, Report, Verdict
 from jitsched.errors import figure, listing
-from jitsched.modelling.runs import ModelRun
-from jitsched.results import Plan, Status
+from jitsched.problems.plan import Plan
+from jitsched.running.model_run import ModelRun
+from jitsched.solvers.status import Status
 
 
 def diagnose(
     alone: Report, plan: Plan | None, run: ModelRun, seconds: float, restricted: bool
 ) -> Report:
     """`alone` is the verdict on the exact result by itself, and `plan` is its schedule."""
-    schedule = None if run.plan is None else run.problem._schedule(run.plan)
-    report = replace(alone, model=run.result, _model_schedule=schedule, _model_text=_text_of(run))
+    schedule = None if run.plan is None else run.definition.schedule(run.plan)
+    report = replace(alone, model=run.result, _evidence=ModelEvidence(schedule, *_text_of(run)))
     if alone.verdict is Verdict.DISAGREE:
         return report
     case = _Case(report, plan, run, seconds, restricted)
@@ -29,8 +29,8 @@ def diagnose(
         or case.dearer()
         or case.rest()
     )
-    if run.outcome.remark and not run.source.is_ours:
-        return replace(report, message=f"{report.message} {run.outcome.remark}")
+    if run.answer.remark and not run.source.is_ours:
+        return replace(report, message=f"{report.message} {run.answer.remark}")
     return report
 
 
@@ -59,7 +59,7 @@ def what_is_known(report: Report, allowed: float) -> Report:
 
 def _text_of(run: ModelRun) -> tuple[str, str]:
     if run.source.is_ours:
-        chosen = entry_of(run.problem).formulation(run.source.formulation, run.problem)
+        chosen = entry_of(run.problem).formulation(run.source.formulation, run.definition)
         return chosen.name, chosen.source
     return run.source.path or "your model", run.source.text or "The model was given as an object."
 
@@ -71,11 +71,11 @@ class _Case:
         self, report: Report, plan: Plan | None, run: ModelRun, seconds: float, restricted: bool
     ) -> None:
         self.report, self.exact, self.plan, self.run = report, report.exact, plan, run
-        self.seconds, self.restricted, self.problem = seconds, restricted, run.problem
+        self.seconds, self.restricted, self.problem = seconds, restricted, run.definition
         self.price = None if run.evaluation is None else run.evaluation.objective
-        self.allowed = limits.TOLERANCE if plan is None else self.problem._allowance(plan)
+        self.allowed = limits.TOLERANCE if plan is None else self.problem.precision.allowance(plan)
         if run.plan is not None:
-            self.allowed += self.problem._price_noise(run.plan)
+            self.allowed += self.problem.precision.noise(run.plan)
 
     def broken_rule(self) -> Report | None:
         if self.run.evaluation is None or not (violations := self.run.evaluation.violations):
@@ -85,7 +85,7 @@ class _Case:
             return self._say(
                 Verdict.INCONCLUSIVE,
                 f"In the solver's answer, {worst[0]}, but the answer keeps the model's own rows no "
-                f"better than that. {self.run.outcome.message}".strip(),
+                f"better than that. {self.run.answer.message}".strip(),
             )
         more = f", and {len(worst) - 3:,} more" if len(worst) > 3 else ""
         rules = listing(dict.fromkeys(f'"{violation.rule}"' for violation in worst))
@@ -101,7 +101,7 @@ class _Case:
             claim = f"that none costs less than {figure(self.exact.bound)}"
         else:
             return None
-        if strict := self.problem._evaluate(self.run.plan, 0.0).violations:
+        if strict := self.problem.evaluate(self.run.plan, 0.0).violations:
             return self._say(
                 Verdict.INCONCLUSIVE,
                 f"The model does better only inside the solver's tolerance: {strict[0]}. "
@@ -127,7 +127,7 @@ class _Case:
         best, bound = self.exact.objective, self.run.bound
         if best is None or self.plan is None:
             return None
-        if self.run.outcome.status is Status.INFEASIBLE:
+        if self.run.answer.status is Status.INFEASIBLE:
             symptom = f"The model has no solution, but a schedule costs {figure(best)}."
         elif bound is not None and bound > best + self.allowed:
             symptom = (
@@ -136,8 +136,8 @@ class _Case:
         else:
             return None
 
-        local = self.problem._translated(self.plan.origin)
-        if barely := local._evaluate(replace(self.plan, origin=0.0), 1e-8).violations:
+        local = self.problem.moved(self.plan.origin)
+        if barely := local.evaluate(replace(self.plan, origin=0.0), 1e-8).violations:
             message = (
                 f"The schedule fits only within the rounding of such large times: {barely[0]}."
             )
@@ -145,7 +145,7 @@ class _Case:
 
         pinned = Pinned(self.run, self.plan, self.seconds)
         if pinned.objective is not None:
-            swing = self.problem._price_swing(self.plan, pinned.margin)
+            swing = self.problem.precision.swing(self.plan, pinned.margin)
             if abs(pinned.objective - best) > self.allowed + swing:
                 message = f"{symptom} The model prices that schedule at {figure(pinned.objective)}."
                 return self._disagree(Cause.WRONG_OBJECTIVE, message)
@@ -156,7 +156,7 @@ class _Case:
                 f"{symptom} Yet the model accepts that schedule at that price, so the difference "
                 "comes from the solver or from rounding. Look for very large coefficients.",
             )
-        if self.restricted and self.run.outcome.status is not Status.INFEASIBLE:
+        if self.restricted and self.run.answer.status is not Status.INFEASIBLE:
             return self._restricted()
         if not pinned.rejected:
             message = f"{symptom} But it is not proven that the model rejects that schedule."

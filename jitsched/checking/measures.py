@@ -1,16 +1,16 @@
 """Facts about a model run that help to compare formulations, and that leave the verdict alone."""
 
-from typing import Any
-
 import numpy as np
 
 from jitsched import limits
 from jitsched.catalog import entry_of
 from jitsched.checking.prices import price_ranges
+from jitsched.checking.report import Facts
 from jitsched.errors import ModelError
-from jitsched.modelling.runs import ModelRun
-from jitsched.results import Result, Status
-from jitsched.solvers.dispatch import classify, solve_program
+from jitsched.running.model_run import ModelRun
+from jitsched.running.result import Result
+from jitsched.solvers.algebraic.dispatch import classify, solve_program
+from jitsched.solvers.status import Status
 
 # The constraint, indexed by job, whose dual is the price of each column.
 _PRICED_BY = {
@@ -25,10 +25,10 @@ _PRICED_BY = {
 _DUAL_TOLERANCE = 1e-4  # an interior point's duals are much less exact than its objective
 
 
-def statistics(run: ModelRun, relaxation_seconds: float | None = None) -> dict[str, Any]:
+def statistics(run: ModelRun, relaxation_seconds: float | None = None) -> Facts:
     program, source = run.program, run.source
     ours = (
-        entry_of(run.problem).formulation(source.formulation, run.problem)
+        entry_of(run.problem).formulation(source.formulation, run.definition)
         if source.is_ours
         else None
     )
@@ -39,7 +39,7 @@ def statistics(run: ModelRun, relaxation_seconds: float | None = None) -> dict[s
         "integers": int(program.integer.sum()),
         "constraints": len(program.constraints),
         "nonzeros": int(program.matrix.nnz),
-        "nodes": run.outcome.nodes,
+        "nodes": run.answer.nodes,
         "build_seconds": run.build_seconds,
         "solve_seconds": run.solve_seconds,
     }
@@ -52,21 +52,21 @@ def _relaxation_bound(run: ModelRun, seconds: float) -> float | None:
     if not run.program.integer.any():
         return run.bound
     try:
-        outcome = solve_program(run.program.relaxed(), "pyomo", seconds)
+        answer = solve_program(run.program.relaxed(), "pyomo", seconds)
     except ModelError:
         return None
-    if run.outcome.point is not None:
-        run.program.load(run.outcome.point)
-    solved = outcome.status is Status.OPTIMAL and outcome.bound is not None
-    return run.program.sense * outcome.bound if solved else None  # type: ignore[operator]
+    if run.answer.point is not None:
+        run.program.load(run.answer.point)
+    solved = answer.status is Status.OPTIMAL and answer.bound is not None
+    return run.program.sense * answer.bound if solved else None  # type: ignore[operator]
 
 
-def compare_duals(run: ModelRun, exact: Result) -> dict[str, Any]:
+def compare_duals(run: ModelRun, exact: Result) -> Facts:
     """The solver's duals beside the exact prices, where those are unique.
 
     Only sizes are compared: a dual's sign depends on how its row was written.
     """
-    duals = run.outcome.duals
+    duals = run.answer.duals
     if duals is None or exact.objective is None or entry_of(run.problem).prices is None:
         return {}
     dual_of = {id(row): dual for row, dual in zip(run.program.constraints, duals, strict=True)}
@@ -76,7 +76,9 @@ def compare_duals(run: ModelRun, exact: Result) -> dict[str, Any]:
     allowed = _DUAL_TOLERANCE * max(1.0, sizes[np.isfinite(sizes)].max(initial=0.0))
     for column, (low, high) in ranges.items():
         rows = dict(getattr(run.model.component(_PRICED_BY[column]), "items", dict)())
-        for job, least, most in zip(run.problem._ids, low.tolist(), high.tolist(), strict=True):
+        for job, least, most in zip(
+            run.definition.data.ids, low.tolist(), high.tolist(), strict=True
+        ):
             if (dual := dual_of.get(id(rows.get(job)))) is None:
                 continue
             if not abs(most - least) <= allowed / 2:

@@ -3,22 +3,25 @@
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.component import ComponentData
 from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
 from jitsched.errors import ModelError, figure, listing
-from jitsched.modelling.decisions import find_parts
-from jitsched.modelling.runs import ModelRun, start_variables
-from jitsched.problems.base import ROUNDING
-from jitsched.results import Plan, Status
-from jitsched.solvers.dispatch import solve_program
-from jitsched.solvers.outcome import Outcome
-from jitsched.solvers.program import Program, compile_model
-from jitsched.solvers.transformations import copied
+from jitsched.problems.plan import Plan
+from jitsched.problems.precision import ROUNDING
+from jitsched.running.model_run import ModelRun, start_variables
+from jitsched.running.variables import find_parts
+from jitsched.solvers.algebraic.answer import SolverAnswer
+from jitsched.solvers.algebraic.dispatch import solve_program
+from jitsched.solvers.algebraic.program import Program
+from jitsched.solvers.algebraic.transformations import copied
+from jitsched.solvers.algebraic.translation import compile_model
+from jitsched.solvers.status import Status
 
 
 class _Rule(NamedTuple):
@@ -36,41 +39,43 @@ class Pinned:
     def __init__(self, run: ModelRun, plan: Plan, seconds: float) -> None:
         self._run, self._deadline = run, time.monotonic() + seconds
         model = copied(run.model)
-        parts = find_parts(run.problem, model)
+        parts = find_parts(run.definition, model)
         self._times = start_variables(parts)
-        self.margin = 1e-4 * run.problem._time_tolerance  # by which each pin gives, for rounding
-        model._jitsched_pins = pyo.ConstraintList()
-        for name, values in run.problem._decisions_of(plan).items():
+        self.margin = (
+            1e-4 * run.definition.precision.time_tolerance
+        )  # by which each pin gives, for rounding
+        model.jitsched_pins = pins = pyo.ConstraintList()
+        for name, values in run.definition.decisions.write(plan).items():
             for index, value in values.items():
                 value += plan.origin - run.origin if name == "start" else 0.0
                 margin = self.margin + 2 * ROUNDING * abs(value)
-                model._jitsched_pins.add((value - margin, parts[name][index], value + margin))
+                pins.add((value - margin, parts[name][index], value + margin))
         self._program = replace(compile_model(model), unit=run.program.unit)
         owners = [row.parent_component() for row in self._program.constraints]
-        self._is_pin = np.array([owner is model._jitsched_pins for owner in owners])
+        self._is_pin = np.array([owner is pins for owner in owners])
         self._undecided = False
 
     @cached_property
-    def _outcome(self) -> Outcome:
+    def _answer(self) -> SolverAnswer:
         return self._solve(self._program)
 
     @property
     def rejected(self) -> bool:
         """Whether it is proven that the model does not allow the schedule."""
-        return self._outcome.status is Status.INFEASIBLE
+        return self._answer.status is Status.INFEASIBLE
 
     @property
     def trouble(self) -> str:
         """Why the solver could not tell."""
-        return self._outcome.message
+        return self._answer.message
 
     @property
     def objective(self) -> float | None:
         """The model's price for the pinned schedule, or None if it is not known to accept it."""
-        outcome = self._outcome
-        if outcome.status is not Status.OPTIMAL or outcome.point is None:
+        answer = self._answer
+        if answer.status is not Status.OPTIMAL or answer.point is None:
             return None
-        return self._program.sense * self._program.activity(outcome.point)[1]
+        return self._program.sense * self._program.activity(answer.point)[1]
 
     def culprits(self) -> Culprits:
         """Rules that together reject the schedule, of which none can be left out."""
@@ -129,15 +134,15 @@ class Pinned:
         )
         return self._solve(trial).status is Status.INFEASIBLE
 
-    def _solve(self, program: Program) -> Outcome:
+    def _solve(self, program: Program) -> SolverAnswer:
         seconds = max(self._deadline - time.monotonic(), 0.1)
-        origin = self._run.problem._origin - self._run.origin
+        origin = self._run.definition.origin - self._run.origin
         try:
             return solve_program(program, "pyomo", seconds, times=self._times, origin=origin)
         except ModelError:  # pinning, or dropping a bound, has left nothing that can solve it
-            return Outcome(Status.UNKNOWN, "")
+            return SolverAnswer(Status.UNKNOWN, "")
 
-    def _component(self, rule: _Rule) -> Any:
+    def _component(self, rule: _Rule) -> ComponentData:
         if rule.kind != "row":
             return self._program.variables[rule.position]
         row = self._program.constraints[rule.position]

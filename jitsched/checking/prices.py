@@ -4,8 +4,9 @@ import pandas as pd
 
 from jitsched.catalog import CATALOG, entry_of
 from jitsched.errors import InputError, listing
-from jitsched.results import Result
-from jitsched.solvers.exact.multipliers import Range
+from jitsched.problems.base import definition_of
+from jitsched.running.result import Result
+from jitsched.solvers.exact.timing.multipliers import Range
 
 
 def prices(result: Result) -> pd.DataFrame:
@@ -15,7 +16,7 @@ def prices(result: Result) -> pd.DataFrame:
     left. On one machine with windows, the jobs are held in the result's order.
     """
     rising = {column: ends.high + 0.0 for column, ends in price_ranges(result).items()}
-    table = pd.DataFrame(rising, index=result.problem._index)
+    table = pd.DataFrame(rising, index=result.problem.jobs.index)
     return table.mask(table.abs() < 1e-11, 0.0)
 
 
@@ -28,4 +29,5 @@ def price_ranges(result: Result, within: float = 0.0) -> dict[str, Range]:
         raise InputError("Prices come from the exact multipliers. Solve with the solver exact.")
     if result.objective is None:
         raise InputError("There is no schedule, so there are no prices.")
-    return pricing(problem, problem._plan(result.schedule, result.details), within)
+    definition = definition_of(problem)
+    return pricing(definition, definition.form.read(result.schedule, result.details), within)

@@ -13,9 +13,9 @@ import pandas as pd
 
 from jitsched import limits
 from jitsched.errors import InputError, figure, unknown_choice
-from jitsched.problems.base import Problem
-from jitsched.problems.single_machine import SingleMachine
-from jitsched.solvers.exact.timing import Line
+from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.single_machine import SingleMachine, SingleMachineDefinition
+from jitsched.solvers.exact.timing.line import Line
 
 _LARGEST_CROSS_CHECK = 20_000  # jobs; the LP would take minutes beyond this
 
@@ -32,7 +32,7 @@ class Repair:
         """Whether the elastic LP found the same total."""
         if self.elastic_total is None:
             return None
-        blur = 2.0**-48 * self.problem._origin * len(self.problem)
+        blur = 2.0**-48 * definition_of(self.problem).origin * len(self.problem)
         return abs(self.total - self.elastic_total) <= limits.TOLERANCE * max(1, self.total) + blur
 
 
@@ -40,17 +40,20 @@ def repair(problem: Problem, move: str = "deadlines") -> Repair:
     """Extend the "deadlines", or advance the "releases", by as little as makes the order fit."""
     if move not in ("deadlines", "releases"):
         raise unknown_choice("option move", move, ["deadlines", "releases"])
-    if not isinstance(problem, SingleMachine):
+    definition = definition_of(problem)
+    if not isinstance(problem, SingleMachine) or not isinstance(
+        definition, SingleMachineDefinition
+    ):
         raise InputError("Only max-penalty and early-tardy have releases and deadlines to repair.")
-    if (rows := problem._known_order) is None:
+    if (rows := definition.known_order) is None:
         raise InputError("A repair is for one order. Put the rows in order, and use --order given.")
-    line, column = Line(problem, rows), move.removesuffix("s")
-    before = problem._data[column][rows]
+    line, column = Line(definition, rows), move.removesuffix("s")
+    before = definition.data[column][rows]
     if move == "deadlines":
-        needed = problem._origin + line.earliest + line.before + line.jobs.processing
+        needed = definition.origin + line.earliest + line.before + line.jobs.processing
         changed = line.earliest > line.idle.latest + line.rounding(line.earliest)
     else:
-        needed = problem._origin + line.latest + line.before
+        needed = definition.origin + line.latest + line.before
         changed = line.idle.earliest > line.latest + line.rounding(line.earliest)
         if needed[0] < -line.rounding(line.earliest).max():
             raise InputError(
@@ -63,9 +66,9 @@ def repair(problem: Problem, move: str = "deadlines") -> Repair:
     values[rows] = after
     amounts = after[changed] - before[changed]
     changes = {
-        "job": problem._ids[rows[changed]],
-        "before": problem._clock.to_dates(before[changed]),
-        "after": problem._clock.to_dates(after[changed]),
+        "job": definition.data.ids[rows[changed]],
+        "before": definition.data.clock.to_dates(before[changed]),
+        "after": definition.data.clock.to_dates(after[changed]),
         "change": amounts,
     }
     repaired = problem.replace(problem.jobs.assign(**{column: values}))
@@ -77,8 +80,8 @@ def _elastic_total(problem: SingleMachine, move: str) -> float | None:
     if len(problem) > _LARGEST_CROSS_CHECK:
         return None
     from jitsched.models import elastic  # these load Pyomo
-    from jitsched.solvers.dispatch import solve_program
-    from jitsched.solvers.program import compile_model
+    from jitsched.solvers.algebraic.dispatch import solve_program
+    from jitsched.solvers.algebraic.translation import compile_model
 
     return solve_program(
         compile_model(elastic.build(problem, move)), "highs", limits.TIME_LIMIT

@@ -10,7 +10,7 @@ import pandas as pd
 
 from jitsched.checking.report import Report
 from jitsched.errors import InputError
-from jitsched.problems.base import Problem
+from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Kind
 
 
@@ -51,16 +51,18 @@ def shrink(report: Report, attempt: Callable[[Problem], object], seconds: float)
 def _fewer_rows(problem: Problem) -> Iterator[pd.DataFrame]:
     if len(problem) > 1:
         for row in reversed(range(len(problem))):
-            yield problem._keeping(np.delete(np.arange(len(problem)), row))
+            yield definition_of(problem).keeping(np.delete(np.arange(len(problem)), row))
 
 
 def _plainer_columns(problem: Problem) -> Iterator[pd.DataFrame]:
     table = problem.jobs
-    for column in problem._COLUMNS:
+    for column in definition_of(problem).COLUMNS:
         if column.default is not None:
             yield table.assign(**{column.name: column.default})
     times = [
-        c.name for c in problem._COLUMNS if c.kind in (Kind.TIME, Kind.LENGTH) and c.name in table
+        c.name
+        for c in definition_of(problem).COLUMNS
+        if c.kind in (Kind.TIME, Kind.LENGTH) and c.name in table
     ]
     finite = table[times].replace([np.inf, -np.inf], 0).abs().to_numpy()
     if finite.max(initial=0) >= 100:
@@ -69,8 +71,10 @@ def _plainer_columns(problem: Problem) -> Iterator[pd.DataFrame]:
 
 
 def _rounder_cell(problem: Problem, row: str, name: str) -> Iterator[pd.DataFrame]:
-    value = problem.jobs.at[row, name]
-    default = next(column.default for column in problem._COLUMNS if column.name == name)
+    value = problem.jobs[name][row]
+    default = next(
+        column.default for column in definition_of(problem).COLUMNS if column.name == name
+    )
     if value == default:
         return
     size = 10.0 ** math.floor(math.log10(abs(value))) if value else 1.0

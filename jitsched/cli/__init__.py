@@ -1,11 +1,7 @@
-"""The command line: argument parsing and printing only.
-
-Nothing numerical is imported until a command runs, so help is instant.
-"""
+"""The command line: argument parsing and printing only."""
 
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import typer
 from typer.core import TyperGroup
@@ -32,7 +28,7 @@ _PLAIN: dict[str, Callable[..., int]] = {
 
 
 class _MainFirst(TyperGroup):
-    def list_commands(self, ctx: Any) -> list[str]:
+    def list_commands(self, ctx: object) -> list[str]:
         return [*_PER_PROBLEM, *_PLAIN]
 
 

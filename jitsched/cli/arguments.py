@@ -13,7 +13,8 @@ import jitsched
 from jitsched.catalog import CATALOG, Entry
 from jitsched.cli.terminal import guarded
 from jitsched.errors import InputError, quoted
-from jitsched.problems.schema import Column
+from jitsched.problems.base import Problem, definition_class
+from jitsched.problems.schema import Column, Options
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
@@ -39,7 +40,7 @@ File = Annotated[
     str, Argument(metavar="FILE", help="A table in any usual format; - for standard input.")
 ]
 
-_READING: dict[str, tuple[Any, str, str]] = {
+_READING: dict[str, tuple[type, str, str]] = {
     "sheet": (str, "NAME", "The workbook's sheet, if several fit."),
     "column": (list[str], "NAME=HEADER", "Read a header as one of the columns. Repeatable."),
     "header": (str, "NAMES", "The columns in order, with commas, if there is no header."),
@@ -56,7 +57,7 @@ _FOR_COLUMN: dict[str, dict[str, tuple[type, str, str]]] = {
     "weight": {"priorities": (str, "WORD=N,...", "Weights for priorities, as in high=3,low=1.")},
     "processing": {"skip_zero_lengths": (bool, "", "Leave out the rows that take no time.")},
 }
-_OR_LIBRARY: dict[str, tuple[Any, str, str]] = {
+_OR_LIBRARY: dict[str, tuple[type, str, str]] = {
     "instance": (int, "NUMBER", "Read this instance of an OR-Library file."),
     "h": (float, "SHARE", "OR-Library: the common due date over the total work."),
     "jobs": (int, "NUMBER", "OR-Library: the instances' size, if there are not 125."),
@@ -68,10 +69,10 @@ class Chosen:
     """The problem that the user named, with its options and the options for reading it."""
 
     name: str
-    options: dict[str, Any]
-    reading: dict[str, Any]
+    options: Options
+    reading: Options
 
-    def read(self, file: str) -> Any:
+    def read(self, file: str) -> Problem:
         reading = dict(self.reading)
         for pair in reading.get("column", []):
             if "=" not in pair:
@@ -105,10 +106,10 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
             option.help,
             option.default,
         )
-        for option in entry.problem._OPTIONS
+        for option in definition_class(entry.problem).OPTIONS
     }
     offered = dict(_READING)
-    for column in entry.problem._COLUMNS:
+    for column in definition_class(entry.problem).COLUMNS:
         offered |= _FOR_COLUMN.get(column.name, {})
     offered |= _OR_LIBRARY if entry.problem is jitsched.EarlyTardy else {}
     reads_tables = any(parameter.name in ("file", "files") for parameter in own)
@@ -118,7 +119,7 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
         if reads_tables
     }
 
-    def run(**values: Any) -> int:
+    def run(**values: object) -> int:
         options = {name: values.pop(name) for name in problem}
         given = {name: value for name in reading if (value := values.pop(name)) is not None}
         return command(Chosen(entry.problem.name, options, given), **values)
@@ -132,7 +133,7 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
 
 
 def _parameter(
-    name: str, kind: Any, metavar: str, help: str, default: Any = None
+    name: str, kind: Any, metavar: str, help: str, default: object = None
 ) -> inspect.Parameter:
     option = Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)
     annotation = Annotated[kind, option]
@@ -152,6 +153,6 @@ def _help(entry: Entry) -> str:
 
     # A paragraph that opens with \b is not rewrapped.
     about = (inspect.getdoc(entry.problem) or "").replace("\n\n", "\n\n\b\n")
-    columns = "\n".join(map(line, entry.problem._COLUMNS))
-    formulations = ", ".join(formulation.name for formulation in entry.formulations)
+    columns = "\n".join(map(line, definition_class(entry.problem).COLUMNS))
+    formulations = ", ".join(entry.formulation_names)
     return f"{about}\n\n\b\nColumns (* required):\n{columns}\n\nFormulations: {formulations}."

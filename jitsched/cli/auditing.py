@@ -1,17 +1,21 @@
 """jitsched audit"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import jitsched
-from jitsched._lazy import Deferred
+from jitsched.checking.auditing import Audit
 from jitsched.cli import arguments as given
 from jitsched.cli import terminal
 from jitsched.cli.checking import show_schedules
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, ModelError, counted
+from jitsched.io import writing
+from jitsched.io.documents import Document, document
+from jitsched.io.files import check_target
+from jitsched.problems.base import definition_of
 
 _EXITS = {
     "error": Exit.BAD_INPUT,
@@ -44,9 +48,6 @@ def audit(
     as_json: given.Json = False,
 ) -> int:
     """Hunt for a small instance on which a model is wrong."""
-    from jitsched.io import writing
-    from jitsched.io.files import check_target
-
     paths: list[str | None] = [*models] if models else [None]
     if out:
         check_target(out, writing.TABLE_FORMATS, paths)
@@ -85,36 +86,35 @@ def audit(
             terminal.note(f"Wrote {target}.")
     if as_json:
         passed = all(mark["passed"] for mark in marks)
-        terminal.print_json(Deferred("io.documents:document")(passed=passed, audits=marks))
+        terminal.print_json(document(passed=passed, audits=marks))
     return next(
         code for outcome, code in _EXITS.items() if any(m["outcome"] == outcome for m in marks)
     )
 
 
-def _mark(name: str, found: Any) -> dict[str, Any]:
-    failed = found.counterexample is not None
+def _mark(name: str, found: Audit) -> Document:
+    problem, report = found.counterexample, found.report
     return {
         "model": name,
-        "outcome": "fail" if failed else "pass" if found.passed else "inconclusive",
+        "outcome": "fail" if report else "pass" if found.passed else "inconclusive",
         "passed": found.passed,
         "message": str(found),
-        "cause": found.report.cause if failed else None,
+        "cause": report.cause if report else None,
         "agreed": found.agreed,
         "unfinished": found.unfinished,
         "declined": found.declined,
-        "counterexample": Deferred("io.writing:problem_table")(found.counterexample)
-        if failed
-        else None,
-        "report": found.report.to_dict() if failed else None,
+        "counterexample": None if problem is None else writing.problem_table(problem),
+        "report": report.to_dict() if report else None,
     }
 
 
-def _show(name: str, found: Any, mark: dict[str, Any]) -> None:
-    if (problem := found.counterexample) is None:
+def _show(name: str, found: Audit, mark: Document) -> None:
+    if (problem := found.counterexample) is None or found.report is None:
         terminal.headline(mark["outcome"], f": {name}")
         terminal.say(mark["message"])
         return
-    terminal.say(f"A counterexample to {name}, with {counted(len(problem), problem._noun)}:")
+    size = counted(len(problem), definition_of(problem).data.noun)
+    terminal.say(f"A counterexample to {name}, with {size}:")
     terminal.show(mark["counterexample"])
     terminal.say()
     show_schedules(found.report)

@@ -6,11 +6,12 @@ from typer import Argument, Option
 
 import jitsched
 from jitsched import limits
-from jitsched._lazy import Deferred
+from jitsched.benchmarking.summary import FAILED, summarise
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, quoted
+from jitsched.io.documents import document
 
 
 def bench(
@@ -43,8 +44,6 @@ def bench(
     as_json: given.Json = False,
 ) -> int:
     """Time formulations and solvers against the exact algorithm."""
-    from jitsched.benchmarking.summary import FAILED, summarise
-
     problems = [chosen.read(file) for file in files or []]
     with terminal.progress_line() as update:
         rows = jitsched.bench(
@@ -66,7 +65,7 @@ def bench(
     summary = summarise(rows)
     ignored = {file: problem.ignored for file, problem in zip(files or [], problems, strict=True)}
     if as_json:
-        content = Deferred("io.documents:document")(summary=summary, rows=rows, ignored=ignored)
+        content = document(summary=summary, rows=rows, ignored=ignored)
         terminal.print_json(content)
     else:
         terminal.show(summary, most=len(summary))

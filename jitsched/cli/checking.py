@@ -1,15 +1,17 @@
 """jitsched check"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 import jitsched
 from jitsched import limits
+from jitsched.checking.report import Facts, Report, model_schedule
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import counted, figure
+from jitsched.reporting.tables import sides
 
 _EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
 
@@ -56,9 +58,7 @@ def check(
     return _EXITS[report.verdict]
 
 
-def _show(report: Any, stats: bool) -> None:
-    from jitsched.reporting.tables import sides
-
+def _show(report: Report, stats: bool) -> None:
     show_schedules(report)
     terminal.show(sides(report.exact, report.model))
     terminal.say()
@@ -84,9 +84,9 @@ def _show(report: Any, stats: bool) -> None:
     outputs.show_ignored(report.ignored)
 
 
-def show_schedules(report: Any) -> None:
+def show_schedules(report: Report) -> None:
     """The exact schedule, and beside a wrong verdict the model's too."""
-    theirs = report._model_schedule if report.cause or report.restriction_price else None
+    theirs = model_schedule(report) if report.cause or report.restriction_price else None
     if theirs is not None:
         terminal.say("The model's schedule:")
         terminal.show(theirs)
@@ -96,7 +96,7 @@ def show_schedules(report: Any) -> None:
     outputs.show_schedule(report.exact)
 
 
-def _show_statistics(facts: dict[str, Any]) -> None:
+def _show_statistics(facts: Facts) -> None:
     terminal.say(
         f"Model: {facts['formulation']}, {facts['kind']}, "
         f"{counted(facts['variables'], 'variable')} "

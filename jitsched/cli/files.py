@@ -8,12 +8,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 import jitsched
-from jitsched._lazy import Deferred
 from jitsched.catalog import CATALOG, Entry, Example, entry_named
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, counted, figure, unknown_choice
+from jitsched.io import writing
+from jitsched.io.documents import document
 from jitsched.io.files import check_target, write_text
 
 _Target = Annotated[
@@ -50,7 +51,7 @@ def example(
 def _command(entry: Entry, picked: Example, file: str) -> str:
     flags = [
         part
-        for name, value in picked.options
+        for name, value in picked.options.items()
         for part in (f"--{name.replace('_', '-')}", str(value))
     ]
     return shlex.join(["jitsched", "check", entry.problem.name, file, *flags])
@@ -111,8 +112,6 @@ def repair(
     as_json: given.Json = False,
 ) -> int:
     """Make an order feasible by the least change of times."""
-    from jitsched.io import writing
-
     found = jitsched.repair(chosen.read(file), move)
     if out and found.confirmed is not False:
         writing.write_problem(out, found.problem, [file])
@@ -125,9 +124,7 @@ def repair(
             "confirmed": found.confirmed,
             "ignored": found.problem.ignored,
         }
-        terminal.print_json(
-            Deferred("io.documents:document")(**facts, changes=found.changes, table=table)
-        )
+        terminal.print_json(document(**facts, changes=found.changes, table=table))
     elif found.changes.empty:
         terminal.say("This order is feasible as it is.")
     else:

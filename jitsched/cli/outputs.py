@@ -2,25 +2,24 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from jitsched.checking.report import Report
 from jitsched.cli import terminal
 from jitsched.io.files import check_target
+from jitsched.reporting.tables import cell_text, ignored_text
+from jitsched.running.result import Result
+from jitsched.running.saving import FORMATS, WITHOUT_SCHEDULE
 
 
 def check_outputs(paths: list[str] | None, *inputs: str | None) -> None:
     """Refuse a bad path before the work is done, not after."""
     if paths:
-        from jitsched.reporting.saving import FORMATS
-
         for path in paths:
             check_target(path, FORMATS, inputs)
 
 
-def write_outputs(subject: Any, has_schedule: bool, paths: list[str] | None) -> None:
+def write_outputs(subject: Result | Report, has_schedule: bool, paths: list[str] | None) -> None:
     if paths:
-        from jitsched.reporting.saving import WITHOUT_SCHEDULE
-
         for path in paths:
             if has_schedule or Path(path).suffix.lower() in WITHOUT_SCHEDULE:
                 subject.save(path)
@@ -30,15 +29,11 @@ def write_outputs(subject: Any, has_schedule: bool, paths: list[str] | None) -> 
 
 
 def show_ignored(headers: Sequence[str], place: str = "") -> None:
-    from jitsched.reporting.tables import ignored_text
-
     if headers:
         terminal.say(f"{place}: {ignored_text(headers)}" if place else ignored_text(headers))
 
 
-def show_schedule(result: Any) -> None:
-    from jitsched.reporting.tables import cell_text
-
+def show_schedule(result: Result) -> None:
     if result.schedule.empty:
         return
     terminal.show(result.schedule)

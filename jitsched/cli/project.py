@@ -2,18 +2,20 @@
 
 import logging
 
+import pandas as pd
+
 import jitsched
-from jitsched._lazy import Deferred, pd
+from jitsched.benchmarking import reproduction
 from jitsched.cli import arguments as given
 from jitsched.cli import terminal
 from jitsched.cli.terminal import Exit
+from jitsched.io.documents import document
 from jitsched.problems.schema import whole_number
+from jitsched.running import health
 
 
 def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
     """Rerun the papers' examples and experiments."""
-    from jitsched.reporting import reproduction
-
     logging.getLogger("jitsched").setLevel(logging.WARNING)
     instances = list(reproduction.experiments(whole_number(seed, "option seed")))
     findings, runs = pd.DataFrame(reproduction.examples()), []
@@ -30,9 +32,7 @@ def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
 
     if as_json:
         content = {"examples": findings, "experiments": totals, "notes": reproduction.NOTES}
-        terminal.print_json(
-            Deferred("io.documents:document")(**content, agreed=agreed, instances=len(runs))
-        )
+        terminal.print_json(document(**content, agreed=agreed, instances=len(runs)))
     else:
         for table, remark in zip((findings, totals), reproduction.NOTES, strict=True):
             terminal.show(table, most=len(table))
@@ -52,12 +52,10 @@ def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
 
 def doctor(as_json: given.Json = False) -> int:
     """List versions, and try a tiny model on each solver found."""
-    from jitsched.solvers import health
-
     versions, solvers = health.versions(), list(health.examine())
     if as_json:
         listed = [solver._asdict() for solver in solvers]
-        terminal.print_json(Deferred("io.documents:document")(versions=versions, solvers=listed))
+        terminal.print_json(document(versions=versions, solvers=listed))
     else:
         for name, version in versions.items():
             print(f"{name:<12}{version or 'not installed'}")

@@ -2,17 +2,21 @@
 
 import math
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated, cast
 
 from typer import Option
 
 import jitsched
 from jitsched import limits
-from jitsched._lazy import Deferred
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
 from jitsched.errors import InputError, figure
+from jitsched.io.documents import Document, plain
+from jitsched.problems.base import Problem
+from jitsched.problems.due_date import DueDate
+from jitsched.reporting import traces
+from jitsched.running.result import Result
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.INFEASIBLE}
 _LONGEST_COUNT = 4000  # digits; Python's JSON reader refuses much more
@@ -50,17 +54,19 @@ def solve(
             "--explain and --prices come from the exact algorithm. Drop the solver or model."
         )
     problem = chosen.read(file)
-    extras: dict[str, Any] = _sequences(problem, limit) if every else {}
+    extras: Document = _sequences(problem, limit) if every else {}
     if trace:
-        extras["trace"] = Deferred("reporting.traces:trace")(problem).lines
+        extras["trace"] = traces.trace(problem).lines
     with terminal.search_progress() as progress:
-        settings = {
-            "time_limit": time_limit,
-            "formulation": formulation,
-            "model": model,
-            "seed": seed,
-        }
-        result = jitsched.solve(problem, solver, progress=progress, **settings)  # type: ignore[arg-type]
+        result = jitsched.solve(
+            problem,
+            solver,
+            time_limit=time_limit,
+            formulation=formulation,
+            model=model,
+            seed=seed,
+            progress=progress,
+        )
     if explain:
         extras["explanation"] = jitsched.explain(result)
     if prices and result.objective is not None:
@@ -68,13 +74,14 @@ def solve(
 
     outputs.write_outputs(result, result.objective is not None, out)
     if as_json:
-        terminal.print_json(result.to_dict() | Deferred("io.documents:plain")(extras))
+        terminal.print_json(result.to_dict() | plain(extras))
     else:
         _show(result, extras)
     return _EXITS.get(result.status, Exit.UNDECIDED)
 
 
-def _sequences(problem: Any, limit: int) -> dict[str, Any]:
+def _sequences(problem: Problem, limit: int) -> Document:
+    problem = cast(DueDate, problem)  # any other is refused
     count = jitsched.count_optimal_sequences(problem)
     size = math.log10(count)
     return {
@@ -84,7 +91,7 @@ def _sequences(problem: Any, limit: int) -> dict[str, Any]:
     }
 
 
-def _show(result: Any, extras: dict[str, Any]) -> None:
+def _show(result: Result, extras: Document) -> None:
     if "trace" in extras:
         for line in [*extras["trace"], ""]:
             terminal.say(line, indent="    ")

@@ -11,12 +11,13 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
 
+import pandas as pd
 import typer
 
-from jitsched._lazy import Deferred
 from jitsched.errors import InputError, figure, printable
+from jitsched.io.documents import Document, dumps
+from jitsched.reporting.tables import is_text, text_rows
 
 ROWS = 21  # longer tables show their two ends
 _COLOURS = {"agree": "green", "optimal": "green", "pass": "green", "disagree": "red", "fail": "red"}
@@ -36,7 +37,7 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
     """Turn a command's return value or its error into the exit status."""
 
     @functools.wraps(command)
-    def run(**values: Any) -> None:
+    def run(**values: object) -> None:
         try:
             with _notes_shown():
                 code = command(**values)
@@ -102,10 +103,8 @@ def headline(word: str, rest: str = "") -> None:
     typer.echo(typer.style(word, fg=colour, bold=True) + printable(rest))
 
 
-def show(table: Any, most: int = ROWS) -> None:
+def show(table: pd.DataFrame, most: int = ROWS) -> None:
     from rich.cells import cell_len
-
-    from jitsched.reporting.tables import is_text, text_rows
 
     rows = [list(map(str, table.columns)), *text_rows(table, most)]
     widths = [max(map(cell_len, cells)) for cells in zip(*filter(None, rows), strict=True)]
@@ -119,8 +118,8 @@ def show(table: Any, most: int = ROWS) -> None:
         typer.secho(line, bold=True if number == 0 else None)
 
 
-def print_json(content: dict[str, Any]) -> None:
-    print(Deferred("io.documents:dumps")(content))
+def print_json(content: Document) -> None:
+    print(dumps(content))
 
 
 @contextmanager

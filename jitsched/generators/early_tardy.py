@@ -1,11 +1,9 @@
-from typing import Any
-
 import numpy as np
 
-from jitsched.generators.awkward import Draw
+from jitsched.generators.draw import Columns, Draw
 
 
-def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
+def typical(random: np.random.Generator, size: int) -> Columns:
     """Lengths 1 to 10 and weights 1 to 5, due in about row order on a machine that is 90% busy."""
     due = np.cumsum(random.exponential(5.5 / 0.9, size)) + random.uniform(0, 20, size)
     return {
@@ -16,7 +14,7 @@ def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
     }
 
 
-def awkward(random: np.random.Generator, size: int) -> dict[str, Any]:
+def awkward(random: np.random.Generator, size: int) -> Columns:
     draw = Draw(random, size)
     due = draw.numbers(0, draw.room + 3)
     if draw.chance(0.2):  # jobs alike but for their due dates, which then decide the order

@@ -1,11 +1,9 @@
-from typing import Any
-
 import numpy as np
 
-from jitsched.generators.awkward import Draw
+from jitsched.generators.draw import Columns, Draw
 
 
-def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
+def typical(random: np.random.Generator, size: int) -> Columns:
     """Lengths 1 to 10, with three machines drawn at random for each to wait for."""
     processing, opens = random.integers(1, 11, size), random.integers(0, 21, size)
     awaited = random.integers(1, size + 1, (size, 3)).astype(str).tolist()
@@ -21,7 +19,7 @@ def typical(random: np.random.Generator, size: int) -> dict[str, Any]:
     }
 
 
-def awkward(random: np.random.Generator, size: int) -> dict[str, Any]:
+def awkward(random: np.random.Generator, size: int) -> Columns:
     draw = Draw(random, size)
     ids, processing, opens = draw.ids("M"), draw.lengths(), draw.numbers(0, 8)
     earliest, ready = draw.sometimes(draw.numbers(0, 5), 0.5, 0), draw.numbers(3, 13)

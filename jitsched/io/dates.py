@@ -3,7 +3,6 @@
 import re
 from datetime import datetime, time, timedelta
 from operator import itemgetter
-from typing import Any
 
 import pandas as pd
 
@@ -99,7 +98,9 @@ def _readings(text: str) -> dict[str, datetime]:
     return found
 
 
-def read_serials(cells: pd.Series, name: str, start: Any, order: str | None) -> pd.Series:
+def read_serials(
+    cells: pd.Series, name: str, start: pd.Timestamp | None, order: str | None
+) -> pd.Series:
     """A spreadsheet's day numbers as dates, if so told. If they only look like it, ask."""
     if start is None or order == "numbers" or cells.dtype.kind == "M":
         return cells
@@ -121,7 +122,7 @@ def read_serials(cells: pd.Series, name: str, start: Any, order: str | None) -> 
 def read_durations(cells: pd.Series) -> pd.Series:
     """Turn 1:30:00, 90 min and a spreadsheet's time of day into durations. 1:30 is ambiguous."""
 
-    def convert(cell: Any) -> Any:
+    def convert(cell: object) -> object:
         text = cell.isoformat() if isinstance(cell, time) else cell
         if isinstance(text, str) and (span := _span_with_unit(text)) is not None:
             return span

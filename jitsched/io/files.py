@@ -6,12 +6,15 @@ import secrets
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from jitsched.errors import InputError, listing
 
+FilePath = str | os.PathLike[str]
 
-def check_target(path: Any, extensions: Collection[str], inputs: Iterable[Any] = ()) -> str:
+
+def check_target(
+    path: FilePath, extensions: Collection[str], inputs: Iterable[FilePath | None] = ()
+) -> str:
     """Refuse a path that cannot or must not be written. Returns its extension, in lower case."""
     target = Path(path)
     if (extension := target.suffix.lower()) not in extensions:
@@ -31,7 +34,7 @@ def check_target(path: Any, extensions: Collection[str], inputs: Iterable[Any] =
 
 
 @contextmanager
-def replacing(path: Any) -> Iterator[Path]:
+def replacing(path: FilePath) -> Iterator[Path]:
     """A scratch file that takes the place of `path` if the block ends well, and else vanishes."""
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".jitsched-{secrets.token_hex(4)}{target.suffix.lower()}")
@@ -54,6 +57,6 @@ def replacing(path: Any) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_text(path: Any, text: str) -> None:
+def write_text(path: FilePath, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")

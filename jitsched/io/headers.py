@@ -10,8 +10,8 @@ from jitsched.io.numbers import is_written_number
 from jitsched.problems import aliases
 from jitsched.problems.aliases import Alias, Rank, key, split_unit
 from jitsched.problems.schema import Column, Kind
-from jitsched.problems.tables import id_text
 from jitsched.problems.unread import Unread, absent_columns, doubts
+from jitsched.problems.validation import id_text
 
 
 @dataclass(frozen=True)

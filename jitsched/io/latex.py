@@ -3,13 +3,15 @@
 import ast
 import re
 from itertools import islice
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.relational_expr import EqualityExpression, RelationalExpression
 
 from jitsched.errors import printable
-from jitsched.solvers.program import only_objective
+from jitsched.solvers.algebraic.expressions import Node
+from jitsched.solvers.algebraic.translation import only_objective
 
 _ROWS_EACH, _TERMS = 6, 6  # of a user's model; the rest is counted
 _SYMBOLS = {
@@ -46,7 +48,7 @@ def of_docstring(source: str) -> str:
     return "\n".join(comments) + "\n" + _block(rows)
 
 
-def of_model(model: Any) -> str:
+def of_model(model: BlockData) -> str:
     """A concrete model, with the first rows of each constraint and the domain of each variable."""
     objective = only_objective(model)
     sense = "minimise" if objective.sense == pyo.minimize else "maximise"
@@ -75,13 +77,13 @@ def _text(text: object) -> str:
     return rf"\text{{{''.join(_ESCAPES.get(c, c) for c in printable(text))}}}" if text != "" else ""
 
 
-def _symbol(variable: Any) -> str:
+def _symbol(variable: VarData) -> str:
     name, index = _text(variable.parent_component().local_name), variable.index()
     parts = index if isinstance(index, tuple) else (index,)
     return name if index is None else f"{name}_{{{','.join(map(_text, parts))}}}"
 
 
-def _domain(variable: Any) -> str:
+def _domain(variable: VarData) -> str:
     if variable.fixed:
         return f"{_symbol(variable)} = {variable.value:.12g}"
     low = r"(-\infty" if variable.lb is None else f"[{variable.lb:.12g}"
@@ -91,7 +93,7 @@ def _domain(variable: Any) -> str:
     )
 
 
-def _formula(node: Any) -> str:
+def _formula(node: Node) -> str:
     if not pyo.is_potentially_variable(node):
         return f"{pyo.value(node):.12g}"
     if node.is_variable_type():

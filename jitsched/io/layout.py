@@ -3,14 +3,13 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from jitsched.errors import InputError, listing, quoted, unknown_choice
 from jitsched.io.headers import Vocabulary
 from jitsched.io.numbers import is_written_number
-from jitsched.io.sheets import FrameSheet, Sheet
-from jitsched.problems.tables import id_text
+from jitsched.io.sheets import Cell, FrameSheet, Sheet
 from jitsched.problems.unread import SAMPLE, Unread, is_time
+from jitsched.problems.validation import id_text
 
 log = logging.getLogger("jitsched")
 
@@ -21,7 +20,7 @@ Row = Sequence[object]
 class Layout:
     sheet: Sheet
     header: int  # the index of the row above the data; -1 if the data come first
-    titles: list[Any]
+    titles: list[Cell]
     score: float
     named_by_user: bool = False
 

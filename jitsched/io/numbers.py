@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 import pandas as pd
 
@@ -40,7 +39,7 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
-def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
+def decimal_marks(cells: Iterable[object]) -> dict[str, str]:
     """The decimal marks that some cell proves, each with such a cell."""
     proven: dict[str, str] = {}
     for cell in cells:
@@ -69,7 +68,7 @@ def read_numbers(
     def fault(name: str, cell: str, reason: str) -> TableError:
         return TableError(reason, name, [(columns[name] == cell).argmax()])
 
-    def number(name: str, cell: str) -> Any:
+    def number(name: str, cell: str) -> object:
         readings = _readings(text := _tidy(cell))
         if not readings:
             return text
@@ -99,5 +98,5 @@ def read_numbers(
     return converted
 
 
-def is_written_number(cell: Any) -> bool:
+def is_written_number(cell: object) -> bool:
     return isinstance(cell, int | float) or (isinstance(cell, str) and bool(_readings(_tidy(cell))))

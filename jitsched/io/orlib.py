@@ -6,7 +6,6 @@ and tardiness weight. Weighted tardiness: for each instance, n lengths, n weight
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,9 @@ def looks_like(text: bytes) -> bool:
     return b" " in text[:2000].strip() and all(word.isdigit() for word in words)
 
 
-def orlib_table(text: str, instance: int, h: float | None, jobs: int | None) -> dict[str, Any]:
+def orlib_table(
+    text: str, instance: int, h: float | None, jobs: int | None
+) -> dict[str, np.ndarray]:
     """Instance number `instance`, counted from 1. A common due date is floor(h * total length)."""
     words = text.replace("\x1a", " ").split()
     if not words:

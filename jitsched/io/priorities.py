@@ -9,8 +9,8 @@ import pandas as pd
 from jitsched.errors import InputError, TableError, listing, quoted
 from jitsched.io.advice import priorities_flag
 from jitsched.io.headers import exact
-from jitsched.problems.tables import id_text, is_empty
 from jitsched.problems.unread import is_amount
+from jitsched.problems.validation import id_text, is_empty
 
 Priorities = Mapping[str, float] | str
 

@@ -5,33 +5,36 @@ import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
 from jitsched import limits
-from jitsched.catalog import entry_named
 from jitsched.errors import InputError, TableError, counted, listing, quoted, unknown_choice
 from jitsched.io import orlib, records, text, workbooks
 from jitsched.io.dates import ORDERS
+from jitsched.io.files import FilePath
 from jitsched.io.headers import Vocabulary
 from jitsched.io.layout import Layout, find_table
 from jitsched.io.priorities import Priorities, weights_by_word
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.table import Table
-from jitsched.problems.base import Problem
-from jitsched.problems.clock import Clock
+from jitsched.problems.base import Problem, definition_class, definition_of, with_provenance
+from jitsched.problems.clock import Clock, Moment
+from jitsched.problems.named import problem_named
 from jitsched.problems.schema import Column, Kind
-from jitsched.problems.tables import is_empty, numbers
+from jitsched.problems.validation import is_empty, numbers
 
 log = logging.getLogger("jitsched")
 
 _DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
 
+Source = FilePath | IO[str] | IO[bytes] | pd.DataFrame
+
 
 def read(
     problem: str,
-    source: Any,
+    source: Source,
     *,
     sheet: str | None = None,
     column: Mapping[str, str] | None = None,
@@ -43,13 +46,13 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
-    start: Any = None,
+    start: Moment | None = None,
     unit: str | None = None,
     instance: int | None = None,
     h: float | None = None,
     jobs: int | None = None,
-    **options: Any,
-) -> Any:
+    **options: object,
+) -> Problem:
     """Read the named problem from CSV, TSV, xlsx, xls, ods or JSON, told apart by content.
 
     `source` is a path, "-" for standard input, an open file or a DataFrame. What each header was
@@ -71,7 +74,7 @@ def read(
         share of the work, and the instances' size if the file does not hold 125.
     options: the problem's own.
     """
-    kind = entry_named(problem).problem
+    kind = problem_named(problem)
     if decimal not in _DECIMALS:
         raise unknown_choice("option decimal", decimal, ["point", "comma"])
     if dates is not None and dates not in ORDERS:
@@ -80,7 +83,7 @@ def read(
         raise InputError("option dates: serial needs --start and --unit too.")
     if instance is None and (h is not None or jobs is not None):
         raise InputError("--h and --jobs are for OR-Library files. Give --instance too.")
-    columns = kind._COLUMNS
+    columns = definition_class(kind).COLUMNS
     for option, value, needed in (("due", due, "due"), ("priorities", priorities, "weight")):
         if value is not None and all(known.name != needed for known in columns):
             raise InputError(f"option {option}: {problem} has no column {needed}. Drop the option.")
@@ -93,13 +96,9 @@ def read(
         priorities=bool(weights),
     )
     names = header.split(",") if isinstance(header, str) else header
-    is_path = isinstance(source, str | os.PathLike) and source != "-"
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else None
     where = (
-        os.fspath(source)
-        if is_path
-        else "standard input"
-        if isinstance(source, str)
-        else "the table"
+        path if path is not None else "standard input" if isinstance(source, str) else "the table"
     )
 
     table, other_sheets = None, ""
@@ -133,11 +132,9 @@ def read(
             raise InputError(f"{place}: {error.reason}{table.flag_for(error)}") from None
         raise InputError(f"{where}: {error}{other_sheets}") from None
 
-    vars(made)["ignored"] = tuple(table.ignored)
     _report(made, table, where)
-    if is_path:
-        vars(made)["_source"] = os.path.abspath(source)  # no output may replace it
-    return made
+    read_from = os.path.abspath(path) if path else None  # no output may replace it
+    return with_provenance(made, read_from, tuple(table.ignored))
 
 
 def _other_sheets(layout: Layout, sheets: list[Sheet], vocabulary: Vocabulary) -> str:
@@ -160,7 +157,7 @@ def _common_due(due: object, clock: Clock) -> float:
         ) from None
 
 
-def _sheets_of(source: Any, encoding: str | None, has_header: bool) -> list[Sheet]:
+def _sheets_of(source: Source, encoding: str | None, has_header: bool) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [FrameSheet(source)]
     data = _bytes_of(source)
@@ -207,11 +204,14 @@ def _report(problem: Problem, table: Table, where: str) -> None:
         for name, h in table.headers.items()
     )
     log.info(
-        "%s: %s; read %s.", where, counted(len(problem), problem._noun), listing(readings, most=30)
+        "%s: %s; read %s.",
+        where,
+        counted(len(problem), definition_of(problem).data.noun),
+        listing(readings, most=30),
     )
     if table.ignored:
         log.warning("Ignored %s.", listing(map(quoted, table.ignored)))
-    for column in problem._COLUMNS:
+    for column in definition_of(problem).COLUMNS:
         if column.kind is Kind.LENGTH and column.name not in table.headers:
             log.info("With no column %s, each takes %g.", column.name, column.default)
         if column.kind not in (Kind.LENGTH, Kind.WEIGHT) or column.name not in table.headers:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from jitsched.problems.tables import sample_of
 from jitsched.problems.unread import SAMPLE
+from jitsched.problems.validation import sample_of
 
 
 class Fault(NamedTuple):
@@ -16,6 +16,10 @@ class Fault(NamedTuple):
     row: int
     column: int
     text: str
+
+
+Cell = Any  # whatever a file holds: text, a number, a date or a duration
+Grid = list[list[Cell]]
 
 
 @dataclass
@@ -33,15 +37,15 @@ class Sheet:
     first_line = 1
     decimal: str | None = None  # the decimal mark to assume if nothing in the cells tells
 
-    def __init__(self, rows: list[list[Any]], name: str | None = None) -> None:
+    def __init__(self, rows: Grid, name: str | None = None) -> None:
         self._rows, self.name = rows, name
 
     @property
-    def rows(self) -> list[list[Any]]:
+    def rows(self) -> Grid:
         return self._rows
 
     @property
-    def head(self) -> list[list[Any]]:
+    def head(self) -> Grid:
         """Enough of the first rows to find the header in."""
         return self.rows[:SAMPLE]
 

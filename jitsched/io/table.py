@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,10 @@ from jitsched.io.headers import Header, Vocabulary
 from jitsched.io.layout import Layout
 from jitsched.io.numbers import read_numbers
 from jitsched.problems.aliases import UNIT_WORDS
-from jitsched.problems.clock import SECONDS, Clock
+from jitsched.problems.clock import SECONDS, Clock, Moment
 from jitsched.problems.schema import Kind
-from jitsched.problems.tables import is_empty
 from jitsched.problems.unread import UNCALCULATED
+from jitsched.problems.validation import is_empty
 
 log = logging.getLogger("jitsched")
 
@@ -70,7 +70,12 @@ class Table:
             log.info("Turned the priorities in %s into weights.", quoted(self.headers[name].text))
 
     def convert(
-        self, start: Any, unit: str | None, decimal: str | None, order: str | None, skip_zero: bool
+        self,
+        start: Moment | None,
+        unit: str | None,
+        decimal: str | None,
+        order: str | None,
+        skip_zero: bool,
     ) -> str | None:
         """Read numbers, dates and units. Returns the unit that the numbers are then in."""
         self.columns |= {n: dates.read_iso_column(self.columns[n]) for n in self._named(Kind.TIME)}
@@ -225,7 +230,7 @@ class Table:
         return unit or next((stated for stated in units if stated in SECONDS), None)
 
 
-def _is_number(cell: Any) -> bool:
+def _is_number(cell: object) -> TypeGuard[float]:
     return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
 
 

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import IO, cast
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ import pandas as pd
 from jitsched import limits
 from jitsched.errors import InputError, quoted
 from jitsched.io.numbers import decimal_marks
-from jitsched.io.sheets import Body, Sheet
+from jitsched.io.sheets import Body, Grid, Sheet
 from jitsched.problems.unread import SAMPLE
 
 log = logging.getLogger("jitsched")
@@ -111,17 +111,17 @@ class TextSheet(Sheet):
         self.decimal = None if european else "."
 
     @cached_property
-    def head(self) -> list[list[Any]]:
+    def head(self) -> Grid:
         return self._parse(SAMPLE, strict=False)
 
     @cached_property
-    def rows(self) -> list[list[Any]]:
+    def rows(self) -> Grid:
         return self._parse(None, strict=True)
 
-    def _parse(self, count: int | None, strict: bool) -> list[list[Any]]:
+    def _parse(self, count: int | None, strict: bool) -> Grid:
         lines = io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
         reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
-        rows: list[list[Any]] = []
+        rows: Grid = []
         try:
             for row in islice(reader, count):
                 # A code fence, or the rule under a Markdown header, is no row.
@@ -165,14 +165,14 @@ class TextSheet(Sheet):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 frame = pd.read_csv(
-                    _Undecoded(self._data),
+                    cast(IO[bytes], _Undecoded(self._data)),
                     sep=self._separator,
                     header=None,
                     skiprows=header + 1,
                     dtype=dict.fromkeys(textual - counted, object),
                     decimal=mark or ".",
                     keep_default_na=False,
-                    na_values={at: [""] for at in numeric},
+                    na_values={at: [""] for at in numeric},  # type: ignore[misc]
                     skip_blank_lines=False,
                     skipinitialspace=True,
                 )

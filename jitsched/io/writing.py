@@ -1,17 +1,22 @@
 """Tables out. Users' text stays text: no cell is ever a formula."""
 
+from __future__ import annotations
+
 import io
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from jitsched.errors import InputError
 from jitsched.io.documents import document, dumps, plain
-from jitsched.io.files import check_target, replacing, write_text
-from jitsched.problems.base import Problem
+from jitsched.io.files import FilePath, check_target, replacing, write_text
+from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Kind
+
+if TYPE_CHECKING:
+    from xlsxwriter.worksheet import Worksheet
 
 TABLE_FORMATS = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_575
@@ -28,12 +33,12 @@ def csv_text(table: pd.DataFrame) -> str:
     return guarded.to_csv(index=False, lineterminator="\n")
 
 
-def write_csv(path: Any, table: pd.DataFrame) -> None:
+def write_csv(path: FilePath, table: pd.DataFrame) -> None:
     text = csv_text(table)
     write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark
 
 
-def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
+def write_workbook(path: FilePath, sheets: Mapping[str, pd.DataFrame]) -> None:
     for table in sheets.values():
         if len(table) > _SHEET_ROWS:
             raise InputError(
@@ -48,7 +53,7 @@ def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
             sheet.add_write_handler(str, _write_as_text)
             zoned = table.select_dtypes("datetimetz")  # a spreadsheet has no time zones
             table = table.assign(
-                **{column: list(map(plain, cells)) for column, cells in zoned.items()}
+                **{str(column): list(map(plain, cells)) for column, cells in zoned.items()}
             )
             table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
             sheet.set_column(0, table.shape[1], 20)
@@ -56,28 +61,30 @@ def write_workbook(path: Any, sheets: Mapping[str, pd.DataFrame]) -> None:
         scratch.write_bytes(content.getbuffer())
 
 
-def _write_as_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
+def _write_as_text(
+    sheet: Worksheet, row: int, column: int, text: str, *style: object
+) -> int | None:
     """XlsxWriter would take {=...} for an array formula, whatever its options say."""
     return sheet.write_string(row, column, text, *style) if text else None
 
 
 def problem_table(problem: Problem) -> pd.DataFrame:
     """A problem's table as a user would write it: no column of defaults, and no infinities."""
-    table = problem.jobs.reset_index()
-    for column in problem._COLUMNS:
+    table, data = problem.jobs.reset_index(), definition_of(problem).data
+    for column in data.schema:
         optional = column.default is not None and column.kind is not Kind.LENGTH
         if optional and (table[column.name] == column.default).all():
             del table[column.name]
-    for column in problem._COLUMNS:
+    for column in data.schema:
         if column.fills and set(column.fills) <= set(table):
             first, second = column.fills
             if table[first].equals(table[second]):
                 table = table.drop(columns=second).rename(columns={first: column.name})
-    for column in problem._COLUMNS:
+    for column in data.schema:
         if column.numeric and column.name in table:
             values = table[column.name].replace([np.inf, -np.inf], np.nan)
-            if column.kind is Kind.TIME and problem._clock.start is not None:
-                table[column.name] = problem._clock.to_dates(values.to_numpy())
+            if column.kind is Kind.TIME and data.clock.start is not None:
+                table[column.name] = data.clock.to_dates(values.to_numpy())
             else:
                 table[column.name] = (
                     values.astype("Int64") if (values.dropna() % 1 == 0).all() else values
@@ -85,7 +92,7 @@ def problem_table(problem: Problem) -> pd.DataFrame:
     return table
 
 
-def write_problem(path: Any, problem: Problem, inputs: list[Any]) -> None:
+def write_problem(path: FilePath, problem: Problem, inputs: Iterable[FilePath | None]) -> None:
     """Write a problem's table in a form that `read` takes back."""
     extension, table = check_target(path, TABLE_FORMATS, inputs), problem_table(problem)
     if extension == ".csv":

@@ -1,14 +1,18 @@
 """Penalties as Pyomo expressions."""
 
-from typing import Any
+from __future__ import annotations
 
-import pyomo.environ as pyo
+from typing import TYPE_CHECKING
 
 from jitsched.errors import ModelError
 from jitsched.problems.penalties import Penalty
 
+if TYPE_CHECKING:
+    from pyomo.core.base.block import BlockData
+    from pyomo.core.expr.numeric_expr import NumericValue
 
-def penalty_expression(model: Any, penalty: Penalty, x: Any) -> Any:
+
+def penalty_expression(model: BlockData, penalty: Penalty, x: NumericValue) -> NumericValue:
     """`penalty` at the non-negative variable `x`, for a model that minimises it.
 
     Solvers take no max(), so each term max(x - k, 0) gets a variable in `model.excess` that is at
@@ -22,7 +26,9 @@ def penalty_expression(model: Any, penalty: Penalty, x: Any) -> Any:
     )
 
 
-def _excess(model: Any, x: Any, kink: float) -> Any:
+def _excess(model: BlockData, x: NumericValue, kink: float) -> NumericValue:
+    import pyomo.environ as pyo  # not at the top, since `import jitsched` loads this file
+
     if model.component("excess") is None:
         model.excess = pyo.VarList(domain=pyo.NonNegativeReals)
         model.excess_floor = pyo.ConstraintList(doc="The part of a deviation past a kink")
@@ -31,8 +37,10 @@ def _excess(model: Any, x: Any, kink: float) -> Any:
     return excess
 
 
-def _declared(model: Any, penalty: Penalty, x: Any) -> Any:
+def _declared(model: BlockData, penalty: Penalty, x: NumericValue) -> NumericValue:
     """A user's function, marked with the shape that sampling found, for the solver to rely on."""
+    import pyomo.environ as pyo
+
     assert penalty.function is not None
     name = "convex_penalty" if penalty.convex else "rising_penalty"
     if model.component(name) is None:

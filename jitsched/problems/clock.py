@@ -3,15 +3,18 @@
 Time is continuous: a day has 24 hours, with no shifts or holidays.
 """
 
-from __future__ import annotations
-
 import re
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from jitsched._lazy import np, pd
+import numpy as np
+import pandas as pd
+
 from jitsched.errors import InputError, TableError, figure, quoted, unknown_choice
 from jitsched.problems.schema import Column, Kind
+
+Moment = str | date | np.datetime64  # a date, as a user may give one
+Times = np.ndarray | pd.DatetimeIndex
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 _SHORT = {
@@ -32,7 +35,7 @@ _SKIPPED = "never happens in its time zone, as the clocks go forward then. Corre
 class Clock:
     """Time 0 is the date `start`, and one unit of time is `unit`."""
 
-    def __init__(self, start: Any = None, unit: str | None = None) -> None:
+    def __init__(self, start: Moment | None = None, unit: str | None = None) -> None:
         if unit is not None and str(unit).lower() not in UNITS:
             raise unknown_choice("option unit", unit, SECONDS)
         self.unit = None if unit is None else UNITS[unit.lower()]
@@ -78,27 +81,27 @@ class Clock:
             values[row] = numbers[key]
         return pd.Series(values, dtype=object)
 
-    def to_dates(self, times: np.ndarray) -> Any:
+    def to_dates(self, times: np.ndarray) -> Times:
         """Times as the user wants them back: dates if there is a start, else unchanged."""
         if self.start is None:
             return times
         finite = np.isfinite(times)
-        microseconds = np.rint(np.where(finite, times, 0) * (1e6 * self._seconds))
+        microseconds = np.rint(np.where(finite, times, 0) * (1e6 * self.seconds))
         if np.abs(microseconds).max(initial=0) > 3e16:
             raise InputError(
                 "The schedule runs for a thousand years or more. Check --start and --unit."
             )
         offsets = pd.TimedeltaIndex(microseconds.astype(np.int64).view("m8[us]"))
-        return (self.start + offsets).where(finite)
+        return pd.DatetimeIndex((self.start + offsets).where(finite))
 
     def describe(self, time: float) -> str:
         """One moment, for a message."""
-        if self.start is None or not abs(time) * self._seconds < 3e10:
+        if self.start is None or not abs(time) * self.seconds < 3e10:
             return figure(time)
         return date_text(self.to_dates(np.array([time]))[0])
 
     @property
-    def _seconds(self) -> int:
+    def seconds(self) -> int:
         assert self.unit is not None
         return SECONDS[self.unit]
 
@@ -116,7 +119,7 @@ class Clock:
             )
         try:
             span = value - self.start if is_date else value
-            return (span if is_series else pd.Timedelta(span)) / pd.Timedelta(seconds=self._seconds)
+            return (span if is_series else pd.Timedelta(span)) / pd.Timedelta(seconds=self.seconds)
         except TypeError:
             reason = "only one of this date and --start has a time zone. Give both one, or neither."
         except (OverflowError, ValueError):
@@ -124,7 +127,7 @@ class Clock:
         raise TableError(reason, column, [row])
 
 
-def date_text(moment: Any) -> str:
+def date_text(moment: pd.Timestamp) -> str:
     """A date to the second, or to the minute if that says it all."""
     later = moment + pd.Timedelta(milliseconds=500)
     rounded = later - pd.Timedelta(microseconds=later.microsecond, nanoseconds=later.nanosecond)
@@ -143,7 +146,7 @@ def _is_skipped(value: object) -> bool:
     return before is not None and after is not None and before < after
 
 
-def _as_date(value: Any) -> Any:
+def _as_date(value: Any) -> pd.Timestamp | None:
     """A Timestamp from a date, or from year-first text, the only kind that is never ambiguous."""
     if not (
         is_iso(value.strip()) if isinstance(value, str) else isinstance(value, date | np.datetime64)

@@ -1,22 +1,114 @@
 """The problem of Karacapilidis and Pappis (1995)."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
 
-from jitsched._lazy import np, pd
+import numpy as np
+import pandas as pd
+
 from jitsched.errors import InputError
 from jitsched.problems import schema
-from jitsched.problems.base import Decisions, Problem
-from jitsched.problems.schema import Option
-from jitsched.results import Plan, Violation
+from jitsched.problems.base import Problem
+from jitsched.problems.decisions import Decisions, Values
+from jitsched.problems.definition import Definition
+from jitsched.problems.job_data import JobData
+from jitsched.problems.plan import Details, Plan, Violation
+from jitsched.problems.precision import Precision, rounding
+from jitsched.problems.referee import Referee
+from jitsched.problems.schedule_form import Figures, ScheduleForm
+from jitsched.problems.schema import Option, Options
 
 
-class DueDate(Problem):
+class DueDateDefinition(Definition):
+    name = "due-date"
+    COLUMNS = (schema.JOB, schema.PROCESSING)
+    OPTIONS = (
+        Option("method", "con", "Quote one common due date, or equal slack.", ("con", "slk")),
+        Option("rate", 1.0, "The cost of one unit of work ending one unit off its due date."),
+    )
+
+    def __init__(self, data: JobData, options: Options) -> None:
+        super().__init__(data, options)
+        self.method, self.rate = str(options["method"]), float(options["rate"])
+
+    def due_dates(self, plan: Plan) -> np.ndarray:
+        assert plan.allowance is not None
+        processing = self.data.durations(plan)
+        return plan.allowance + (processing if self.method == "slk" else np.zeros(len(self)))
+
+    def job_costs(self, plan: Plan) -> np.ndarray:
+        processing = self.data.durations(plan)
+        return self.rate * processing * np.abs(plan.start + processing - self.due_dates(plan))
+
+    def price(self, plan: Plan) -> float:
+        return float(self.job_costs(plan).sum())
+
+    def violations(self, plan: Plan, referee: Referee) -> Iterable[Violation]:
+        free_from = np.maximum.accumulate(plan.start + self.data.durations(plan))
+        idle = plan.start - np.concatenate([[0.0], free_from[:-1]])
+        yield from referee.starts_before_zero()
+        wording = "the machine idles for {by} before {0}"
+        yield from referee.broken("no idle time", idle, wording)
+        yield from referee.overlaps()
+        yield from referee.wrong_lengths()
+
+    def figures(self, plan: Plan) -> Figures:
+        return {"due": self.data.clock.to_dates(self.due_dates(plan)), "cost": self.job_costs(plan)}
+
+    def details(self, plan: Plan) -> Details:
+        assert plan.allowance is not None
+        return {"allowance": plan.allowance}
+
+    @property
+    def form(self) -> ScheduleForm:
+        return _FormWithAllowance(self.data, self.origin)
+
+    @property
+    def decisions(self) -> Decisions:
+        return _StartsAndAllowance(self.data, self.origin)
+
+    @property
+    def precision(self) -> Precision:
+        return _DueDatePrecision(self.data, self.price, self.rate)
+
+
+class _FormWithAllowance(ScheduleForm):
+    def read(self, schedule: pd.DataFrame, details: Mapping[str, object]) -> Plan:
+        allowance = details.get("allowance")
+        if not isinstance(allowance, Real) or not math.isfinite(allowance):
+            raise InputError(
+                'The schedule needs its allowance: pass {"allowance": ...} as details.'
+            )
+        return replace(super().read(schedule, details), allowance=float(allowance))
+
+
+class _StartsAndAllowance(Decisions):
+    def indexes(self) -> dict[str, list[Hashable]]:
+        return super().indexes() | {"allowance": [None]}
+
+    def read(self, values: Values, model_origin: float) -> Plan:
+        return replace(super().read(values, model_origin), allowance=values["allowance"][None])
+
+    def write(self, plan: Plan) -> Values:
+        assert plan.allowance is not None
+        return super().write(plan) | {"allowance": {None: plan.allowance}}
+
+
+@dataclass(frozen=True)
+class _DueDatePrecision(Precision):
+    rate: float
+
+    def small_cost(self) -> float:
+        return self.rate * float(self.data["processing"].min()) ** 2
+
+    def swing(self, plan: Plan, error: float) -> float:
+        reach = error + rounding(self.data, plan)
+        return float(2 * self.rate * self.data.durations(plan) @ reach)
+
+
+class DueDate(Problem, defined_by=DueDateDefinition):
     """Choose the order of the jobs and the due dates to quote for them.
 
     The machine starts at 0 and never idles. Every due date is one allowance (con), or the
@@ -24,74 +116,12 @@ class DueDate(Problem):
     Minimise  rate * sum(processing * |completion - due|).
     """
 
-    name = "due-date"
-    _COLUMNS = (schema.JOB, schema.PROCESSING)
-    _OPTIONS = (
-        Option("method", "con", "Quote one common due date, or equal slack.", ("con", "slk")),
-        Option("rate", 1.0, "The cost of one unit of work ending one unit off its due date."),
-    )
+    _definition: DueDateDefinition
 
     @property
     def method(self) -> str:
-        return self._options["method"]
+        return self._definition.method
 
     @property
     def rate(self) -> float:
-        return self._options["rate"]
-
-    def _due_dates(self, plan: Plan) -> np.ndarray:
-        assert plan.allowance is not None
-        processing = self._durations(plan)
-        return plan.allowance + (processing if self.method == "slk" else np.zeros(len(self)))
-
-    def _job_costs(self, plan: Plan) -> np.ndarray:
-        processing = self._durations(plan)
-        return self.rate * processing * np.abs(plan.start + processing - self._due_dates(plan))
-
-    def _price(self, plan: Plan) -> float:
-        return float(self._job_costs(plan).sum())
-
-    def _price_noise(self, plan: Plan) -> float:
-        return self._price_swing(plan, 0.0)
-
-    def _price_swing(self, plan: Plan, blur: float) -> float:
-        return float(2 * self.rate * self._durations(plan) @ (self._rounding(plan) + blur))
-
-    @property
-    def _small_cost(self) -> float:
-        return self.rate * float(self._data["processing"].min()) ** 2
-
-    def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:
-        free_from = np.maximum.accumulate(plan.start + self._durations(plan))
-        idle = plan.start - np.concatenate([[0.0], free_from[:-1]])
-        wording = "{0} starts {by} before time 0"
-        yield from self._broken("start at 0 or later", plan, -plan.start, tolerance, wording)
-        wording = "the machine idles for {by} before {0}"
-        yield from self._broken("no idle time", plan, idle, tolerance, wording)
-        yield from self._overlaps(plan, tolerance)
-        yield from self._wrong_lengths(plan, tolerance)
-
-    def _extra_columns(self, plan: Plan) -> dict[str, Any]:
-        return {"due": self._clock.to_dates(self._due_dates(plan)), "cost": self._job_costs(plan)}
-
-    def _details(self, plan: Plan) -> dict[str, Any]:
-        return {"allowance": plan.allowance}
-
-    def _plan(self, schedule: pd.DataFrame, details: Mapping[str, Any]) -> Plan:
-        allowance = details.get("allowance")
-        if not isinstance(allowance, Real) or not math.isfinite(allowance):
-            raise InputError(
-                'The schedule needs its allowance: pass {"allowance": ...} as details.'
-            )
-        return replace(super()._plan(schedule, details), allowance=float(allowance))
-
-    def _decision_indexes(self) -> dict[str, list[Any]]:
-        return super()._decision_indexes() | {"allowance": [None]}
-
-    def _plan_of(self, decisions: Decisions, origin: float) -> Plan:
-        plan = super()._plan_of(decisions, origin)
-        return replace(plan, allowance=decisions["allowance"][None])
-
-    def _decisions_of(self, plan: Plan) -> Decisions:
-        assert plan.allowance is not None
-        return super()._decisions_of(plan) | {"allowance": {None: plan.allowance}}
+        return self._definition.rate

@@ -2,18 +2,12 @@
 
 from jitsched.problems import schema
 from jitsched.problems.schema import Option
-from jitsched.problems.single_machine import SingleMachine
+from jitsched.problems.single_machine import SingleMachine, SingleMachineDefinition
 
 
-class MaxPenalty(SingleMachine):
-    """Fit jobs into their windows on one machine, so that the worst cost is least.
-
-    Minimise the largest of  early_weight * early(window_start - start)
-    and  tardy_weight * tardy(completion - window_end)  over all jobs.
-    """
-
+class MaxPenaltyDefinition(SingleMachineDefinition):
     name = "max-penalty"
-    _COLUMNS = (
+    COLUMNS = (
         schema.JOB,
         schema.PROCESSING,
         *schema.WINDOW,
@@ -21,9 +15,16 @@ class MaxPenalty(SingleMachine):
         schema.DEADLINE,
         *schema.COSTS,
     )
-    _OPTIONS = (
+    OPTIONS = (
         *schema.PENALTIES,
         Option("order", "given", "Keep the rows' order, or find the best.", ("given", "best")),
     )
-    _ORDERED = (("window_start", "window_end"),)
-    _WINDOW_COLUMNS = ("window_start", "window_end")
+    WINDOW_COLUMNS = ("window_start", "window_end")
+
+
+class MaxPenalty(SingleMachine, defined_by=MaxPenaltyDefinition):
+    """Fit jobs into their windows on one machine, so that the worst cost is least.
+
+    Minimise the largest of  early_weight * early(window_start - start)
+    and  tardy_weight * tardy(completion - window_end)  over all jobs.
+    """

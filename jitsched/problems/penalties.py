@@ -1,15 +1,14 @@
 """Penalties: what it costs to be x early or x tardy."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from jitsched import limits
-from jitsched._lazy import np
 from jitsched.errors import InputError, quoted
 
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
@@ -21,6 +20,9 @@ _TERM = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _GRAMMAR = 'Write 0, or a sum of terms c*x^p and c*max(x-k,0)^p, such as "2*x + x^2".'
+
+
+PenaltyFunction = Callable[[Any], Any]  # it takes numbers, arrays and Pyomo expressions alike
 
 
 class Term(NamedTuple):
@@ -44,7 +46,7 @@ class Penalty:
     """A non-decreasing function of x >= 0 that is 0 at 0: a sum of terms, or a user's function."""
 
     terms: tuple[Term, ...] = ()
-    function: Callable[[Any], Any] | None = None
+    function: PenaltyFunction | None = None
     convex: bool = True
 
     @property
@@ -67,7 +69,7 @@ class Penalty:
         return " + ".join(map(str, self.terms)) or "0"
 
 
-def penalty(given: Any, reach: float) -> Penalty:
+def penalty(given: object, reach: float) -> Penalty:
     """The penalty for a text or a function. A function is sampled from 0 to `reach`."""
     if isinstance(given, Penalty):
         return given if given.function is None else _sampled(given.function, reach)
@@ -104,7 +106,7 @@ def _in_range(term: Term, text: str) -> Term:
     return term
 
 
-def _sampled(function: Callable[[Any], Any], reach: float) -> Penalty:
+def _sampled(function: PenaltyFunction, reach: float) -> Penalty:
     """Test a user's function on a grid: evidence of its shape, though not a proof."""
     even = np.linspace(0, reach, 1025)
     x = np.concatenate([[0], np.geomspace(min(1e-3, even[1] / 4), even[1], 200)[:-1], even[1:]])
@@ -130,7 +132,7 @@ def _sampled(function: Callable[[Any], Any], reach: float) -> Penalty:
     return Penalty(function=function, convex=convex)
 
 
-def _apply(function: Callable[[Any], Any], x: np.ndarray) -> np.ndarray:
+def _apply(function: PenaltyFunction, x: np.ndarray) -> np.ndarray:
     def at(number: float) -> float:
         try:
             return float(function(number))

@@ -1,13 +1,20 @@
 """How a problem declares its columns and options. Help pages and readers are built from these."""
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from numbers import Integral
 from typing import Any
 
+import pandas as pd
+
 from jitsched import limits
 from jitsched.errors import InputError, quoted, unknown_choice
+
+# A DataFrame, a dict of columns, or a list of rows.
+TableLike = pd.DataFrame | Mapping[str, Iterable[object]] | Sequence[Mapping[str, object]]
+Options = dict[str, Any]  # each is validated by its `Option`
 
 
 class Kind(Enum):
@@ -44,7 +51,7 @@ class Option:
     help: str
     choices: tuple[str, ...] = ()
 
-    def checked(self, value: Any) -> Any:
+    def checked(self, value: object) -> object:
         if self.choices and not (isinstance(value, str) and value in self.choices):
             raise unknown_choice(f"option {self.name}", value, self.choices)
         if isinstance(self.default, float):
@@ -52,10 +59,10 @@ class Option:
         return value
 
 
-def positive_number(value: Any, place: str) -> float:
+def positive_number(value: object, place: str) -> float:
     """`value` as a float, or an error that names `place`."""
     try:
-        number = float(value)
+        number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 0 < number <= limits.MAGNITUDE:
@@ -66,7 +73,7 @@ def positive_number(value: Any, place: str) -> float:
     return number
 
 
-def whole_number(value: Any, place: str, least: int = 0) -> int:
+def whole_number(value: object, place: str, least: int = 0) -> int:
     """`value` as an int, or an error that names `place`."""
     if not isinstance(value, Integral) or value < least:
         raise InputError(

@@ -1,66 +1,53 @@
 """The rules that max-penalty and early-tardy share: one machine, releases and deadlines."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cached_property
 from typing import ClassVar, Self
 
-from jitsched._lazy import np, pd
+import numpy as np
+import pandas as pd
+
 from jitsched.errors import InputError
-from jitsched.problems.base import ROUNDING
+from jitsched.problems.job_data import JobData
+from jitsched.problems.plan import Plan, Violation
+from jitsched.problems.precision import ROUNDING
+from jitsched.problems.referee import Referee
+from jitsched.problems.schema import Options
 from jitsched.problems.sorting import stable_order
-from jitsched.problems.windows import WindowProblem
-from jitsched.results import Plan, Violation
+from jitsched.problems.windows import WindowDefinition, WindowProblem
 
 
-class SingleMachine(WindowProblem):
-    _WINDOW_COLUMNS: ClassVar[tuple[str, ...]]  # its two ends, then any shorthand for both
+class SingleMachineDefinition(WindowDefinition):
+    WINDOW_COLUMNS: ClassVar[tuple[str, ...]]  # its two ends, then any shorthand for both
 
-    @property
-    def order(self) -> str:
-        """Whether the jobs keep the order of the rows ("given") or take the "best" one."""
-        return self._options["order"]
-
-    @property
-    def sequence(self) -> list[str]:
-        """The ids in processing order: as given, or by due date where that is provably best.
-
-        Raises InputError if the order has to be searched for.
-        """
-        if self._known_order is None:
-            raise InputError(
-                f"This model needs the order in advance, but {self._due_date_order}, so "
-                "earliest due date first may not be best. Use --order given, or a formulation "
-                "that chooses the order, such as --formulation disjunctive."
-            )
-        return self._ids[self._known_order].tolist()
+    def __init__(self, data: JobData, options: Options) -> None:
+        data.require_order(*self.WINDOW_COLUMNS[:2])
+        super().__init__(data.with_none_below_zero("release"), options)
+        self.order = str(options["order"])
 
     @property
     def due_window(self) -> pd.DataFrame:
-        """The completions before which (due_from) and after which (due_to) each job pays."""
-        processing = self._data["processing"]
-        early_before, tardy_after = self._on_time_starts(0.0)
+        processing = self.data["processing"]
+        early_before, tardy_after = self.on_time_starts(0.0)
         columns = {"due_from": early_before + processing, "due_to": tardy_after + processing}
-        return pd.DataFrame(columns, index=self._index)
+        return pd.DataFrame(columns, index=self.data.index)
 
     @cached_property
     def horizon(self) -> tuple[float, float]:
-        """Two times between which some optimal schedule lies, if there is a schedule at all.
+        """A run of jobs that ends before any could be tardy can move later at no cost.
 
-        A run of jobs that ends before any could be tardy can move later at no cost, and one that
-        starts after any could pay for being early can move earlier.
+        One that starts after any could pay for being early can move earlier.
         """
-        return self._horizon_if(self._early.paid)
+        return self._horizon_if(self.early.paid)
 
     @property
-    def _widest_horizon(self) -> tuple[float, float]:
+    def widest_horizon(self) -> tuple[float, float]:
         return self._horizon_if(np.ones(len(self), dtype=bool))
 
     def _horizon_if(self, pays_early: np.ndarray) -> tuple[float, float]:
-        data = self._data
+        data = self.data
         work = data["processing"].sum()
-        early_before, tardy_after = self._on_time_starts(0.0)
+        early_before, tardy_after = self.on_time_starts(0.0)
         first_pressure = min(tardy_after.min(), (data["deadline"] - data["processing"]).min())
         first = data["release"].min()
         if pays_early.any():
@@ -70,19 +57,14 @@ class SingleMachine(WindowProblem):
 
     @cached_property
     def time_step(self) -> float | None:
-        """The longest step such that some optimal schedule starts every job on a step.
-
-        Steps are counted from the start of the horizon. None if no such grid is known: the times
-        share no step, or an optimum can fall between steps, where two costs balance.
-        """
-        used = self._early.used + self._tardy.used
-        nothing_early = not self._early.used
+        used = self.early.used + self.tardy.used
+        nothing_early = not self.early.used
         if not nothing_early and not (
             self.objective == "sum" and all(penalty.piecewise_linear for penalty in used)
         ):
             return None
-        data, (first, last) = self._data, self.horizon
-        times = [data["release"], data["deadline"], *self._on_time_starts(0.0)]
+        data, (first, last) = self.data, self.horizon
+        times = [data["release"], data["deadline"], *self.on_time_starts(0.0)]
         kinks = [term.kink for penalty in used for term in penalty.terms]
         reach = max(kinks, default=0.0)
         offsets = np.clip(np.concatenate(times), first - reach, last + reach) - first
@@ -95,37 +77,40 @@ class SingleMachine(WindowProblem):
                 return int(np.gcd.reduce(whole.astype(np.int64))) / parts or None
         return None
 
-    def _translated(self, origin: float) -> Self:
-        moved = super()._translated(origin)
-        vars(moved)["time_step"] = self.time_step  # its rounding is that of the original times
-        return moved
+    def moved(self, origin: float) -> Self:
+        twin = super().moved(origin)
+        vars(twin)["time_step"] = self.time_step  # its rounding is that of the original times
+        return twin
 
-    def _prepare(self) -> None:
-        self._start_no_sooner_than_zero("release")
-        super()._prepare()
+    def chain(self, first: str, last: str) -> np.ndarray:
+        """The rows of the jobs from `first` to `last`, in the known order."""
+        order = self.known_order
+        assert order is not None
+        begin, end = ((order == self.data.row_of(job)).argmax() for job in (first, last))
+        return order[begin : end + 1]
 
     @property
-    def _known_order(self) -> np.ndarray | None:
+    def known_order(self) -> np.ndarray | None:
         """The rows in processing order, if no search is needed to find it."""
         if self.order == "given":
             return np.arange(len(self))
-        return None if isinstance(self._due_date_order, str) else self._due_date_order
+        return None if isinstance(self.due_date_order, str) else self.due_date_order
 
     @cached_property
-    def _due_date_order(self) -> np.ndarray | str:
+    def due_date_order(self) -> np.ndarray | str:
         """The rows by due date if that order is optimal, or else the condition that fails.
 
         Two jobs that differ only in their times can trade places. If one of them has all its
         times no later than the other's, putting it first breaks no rule and costs no more.
         """
-        data = self._data
+        data = self.data
         for column in ("processing", "early_weight", "tardy_weight"):
             if (data[column] != data[column][0]).any():
                 return f"the jobs differ in {column}"
-        if len(self._early.penalties) > 1 or len(self._tardy.penalties) > 1:
+        if len(self.early.penalties) > 1 or len(self.tardy.penalties) > 1:
             return "the jobs differ in their penalties"
 
-        early_before, tardy_after = self._on_time_starts(0.0)
+        early_before, tardy_after = self.on_time_starts(0.0)
         times = {
             "the windows' starts": early_before,
             "the windows' ends": tardy_after,
@@ -147,34 +132,66 @@ class SingleMachine(WindowProblem):
             ordered = values[order]
             if name == "the releases":
                 # A release that is past before the machine could reach its job binds nothing.
-                reached = values.min() + self._data["processing"][0] * np.arange(len(self))
+                reached = values.min() + self.data["processing"][0] * np.arange(len(self))
                 if (ordered <= reached).all():
                     continue
             if (ordered[1:] < ordered[:-1]).any():
                 return name
         return None
 
-    def _violations(self, plan: Plan, tolerance: float) -> Iterable[Violation]:
-        completion = plan.start + self._durations(plan)
-        too_soon = self._times("release", plan) - plan.start
-        overdue = completion - self._times("deadline", plan)
-        yield from self._broken(
-            "release", plan, too_soon, tolerance, "{0} starts {by} before its release"
-        )
-        yield from self._broken(
-            "deadline", plan, overdue, tolerance, "{0} ends {by} after its deadline"
-        )
-        yield from self._overlaps(plan, tolerance)
-        yield from self._wrong_lengths(plan, tolerance)
+    def violations(self, plan: Plan, referee: Referee) -> Iterable[Violation]:
+        completion = plan.start + self.data.durations(plan)
+        too_soon = self.data.times("release", plan) - plan.start
+        overdue = completion - self.data.times("deadline", plan)
+        yield from referee.broken("release", too_soon, "{0} starts {by} before its release")
+        yield from referee.broken("deadline", overdue, "{0} ends {by} after its deadline")
+        yield from referee.overlaps()
+        yield from referee.wrong_lengths()
         if self.order == "given":
             start = np.empty(len(self))
             start[plan.rows] = plan.start
             ahead = np.where(plan.rows > 0, start[plan.rows - 1] - plan.start, 0.0)
-            yield from self._broken(
+            yield from referee.broken(
                 "given order",
-                plan,
                 ahead,
-                tolerance,
                 "{0} starts {by} before {1}, which the given order puts first",
-                lambda place: self._ids[plan.rows[place] - 1],
+                lambda place: self.data.ids[plan.rows[place] - 1],
             )
+
+
+class SingleMachine(WindowProblem):
+    _definition: SingleMachineDefinition
+
+    @property
+    def order(self) -> str:
+        """Whether the jobs keep the order of the rows ("given") or take the "best" one."""
+        return self._definition.order
+
+    @property
+    def sequence(self) -> list[str]:
+        """The ids in processing order: as given, or by due date where that is provably best.
+
+        Raises InputError if the order has to be searched for.
+        """
+        if (rows := self._definition.known_order) is None:
+            raise InputError(
+                "This model needs the order in advance, but "
+                f"{self._definition.due_date_order}, "
+                "so earliest due date first may not be best. Use --order given, or a formulation "
+                "that chooses the order, such as --formulation disjunctive."
+            )
+        return self._definition.data.ids[rows].tolist()
+
+    @property
+    def due_window(self) -> pd.DataFrame:
+        """The completions before which (due_from) and after which (due_to) each job pays."""
+        return self._definition.due_window
+
+    @property
+    def time_step(self) -> float | None:
+        """The longest step such that some optimal schedule starts every job on a step.
+
+        Steps are counted from the start of the horizon. None if no such grid is known: the times
+        share no step, or an optimum can fall between steps, where two costs balance.
+        """
+        return self._definition.time_step

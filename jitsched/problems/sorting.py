@@ -1,8 +1,6 @@
 """A stable order at about half the cost of NumPy's stable sort."""
 
-from __future__ import annotations
-
-from jitsched._lazy import np
+import numpy as np
 
 
 def stable_order(values: np.ndarray) -> np.ndarray:

@@ -1,14 +1,14 @@
 """The column waits_for: from lists of ids, as people type them, to arrays of rows."""
 
-from __future__ import annotations
-
 import re
 from itertools import chain
 from typing import Any, NamedTuple
 
-from jitsched._lazy import np, pd
+import numpy as np
+import pandas as pd
+
 from jitsched.errors import TableError, listing, quoted
-from jitsched.problems import tables
+from jitsched.problems import validation
 
 _SEPARATORS = re.compile(r"[\s,;|]+")
 _END = "\0"  # stands between one cell's ids and the next's
@@ -45,7 +45,7 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
         raise TableError(reason, "waits_for", [int(np.searchsorted(ends, place))])
     offsets = np.append(0, ends - np.arange(len(ids)))
     reason = "it names no machine. If this one waits for no other, give its own id."
-    tables.refuse(np.diff(offsets) == 0, "waits_for", lambda _: reason)
+    validation.refuse(np.diff(offsets) == 0, "waits_for", lambda _: reason)
     return WaitingLists(
         rows[rows < len(ids)].astype(np.int32), offsets, np.array(texts, dtype=object)
     )
@@ -54,8 +54,8 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
 def _names_in(cell: Any, known: set[str]) -> list[str]:
     """The ids in one cell. If ids hold separators ("Press 1"), a whole id wins over its parts."""
     if pd.api.types.is_list_like(cell):
-        return list(map(tables.id_text, cell))
-    names = [] if pd.isna(cell) else [tables.id_text(cell)]
+        return list(map(validation.id_text, cell))
+    names = [] if pd.isna(cell) else [validation.id_text(cell)]
     for separator in (r"\|", r"[,;]", r"\s+"):
         parts = ([name] if name in known else re.split(separator, name) for name in names)
         names = [name.strip() for name in chain.from_iterable(parts)]

@@ -1,28 +1,43 @@
 """The pictures of machine-speed and level."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from jitsched.reporting.drawing import BLUE, GREY, INK, ORANGE, PALETTE, TimeAxis, bars, label
-from jitsched.results import Result
+from jitsched.problems.definition import Definition
+from jitsched.problems.level import LevelDefinition
+from jitsched.reporting.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    Style,
+    TimeAxis,
+    bars,
+    label,
+)
+from jitsched.reporting.subjects import Solved
 
 
-def speeds(result: Result, ax: Any) -> None:
+def speeds(problem: Definition, result: Solved, ax: Axes) -> None:
     """Each job is a bar as long as it runs and as high as its speed, so its area is its work."""
-    problem: Any = result.problem
-    plan, x = problem._plan(result.schedule, result.details), TimeAxis(ax, problem)
+    plan, x = problem.form.read(result.schedule, result.details), TimeAxis(ax, problem.data.clock)
     speed, lateness = (result.schedule[name].to_numpy() for name in ("speed", "lateness"))
-    start, end = x(plan.start), x(plan.start + plan.duration)
+    start, end = x(plan.start), x(plan.start + problem.data.durations(plan))
     critical = lateness >= lateness.max() - 1e-7 * max(1, abs(lateness.max()))
     few = len(speed) <= 25
     edge = {"edgecolor": "white", "linewidth": 1} if few else {"edgecolor": BLUE, "linewidth": 0.2}
     bars(ax, start, end, 0, speed, facecolor=BLUE, label="job", **edge)
-    style = {"color": ORANGE, "mec": "white", "ms": 9, "label": "ends with the\nlargest lateness"}
+    style: Style = {
+        "color": ORANGE,
+        "mec": "white",
+        "ms": 9,
+        "label": "ends with the\nlargest lateness",
+    }
     ax.plot(end[critical], speed[critical], "D", **style)
     if few:
-        for name, middle in zip(problem._ids[plan.rows], (start + end) / 2, strict=True):
+        for name, middle in zip(problem.data.ids[plan.rows], (start + end) / 2, strict=True):
             ax.annotate(
                 label(name),
                 (middle, 0),
@@ -40,16 +55,15 @@ def speeds(result: Result, ax: Any) -> None:
     ax.set_ylabel("speed")
 
 
-def cumulative_output(result: Result, ax: Any) -> None:
+def cumulative_output(problem: LevelDefinition, result: Solved, ax: Axes) -> None:
     """Each product's units so far, against its ideal line. The largest products get a colour."""
-    problem: Any = result.problem
     demand, units = (
-        problem.jobs["demand"].sort_values(ascending=False, kind="stable"),
+        problem.data.frame["demand"].sort_values(ascending=False, kind="stable"),
         problem.units,
     )
     slots = result.schedule.groupby("product")["slot"]
     for rank, (name, total) in enumerate(demand.iloc[:200].items()):
-        style: dict[str, Any] = {"color": GREY, "linewidth": 0.7, "zorder": 2}
+        style: Style = {"color": GREY, "linewidth": 0.7, "zorder": 2}
         if rank < len(PALETTE) - 1:
             # The space keeps Matplotlib from hiding a name that starts with an underscore.
             style = {"color": PALETTE[rank], "label": f" {label(name)}", "zorder": 3}

@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from jitsched.errors import printable
-from jitsched.problems.base import Problem
+from jitsched.problems.clock import Clock
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
@@ -22,11 +25,11 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER, "#000000")
 INK, GREY, PALE = "#222222", "#8C8C8C", "#E4E4E4"
 LABELLED = 50  # up to this many jobs each get a row and a name
 
+Style = dict[str, Any]  # Matplotlib's keywords
 
-def new_figure(width: float, height: float) -> Any:
+
+def new_figure(width: float, height: float) -> Figure:
     """A figure that needs no screen, and that pyplot does not keep."""
-    from matplotlib.figure import Figure
-
     return Figure(figsize=(width, height), layout="constrained")
 
 
@@ -36,7 +39,9 @@ def label(text: object) -> str:
     return (shown if len(shown) <= 24 else shown[:23] + "…").replace("$", r"\$")
 
 
-def bars(ax: Any, left: Any, right: Any, bottom: Any, top: Any, **style: Any) -> None:
+def bars(
+    ax: Axes, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike, **style: Any
+) -> None:
     """Many rectangles as one collection, which stays quick at any size."""
     left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
     if len(left):
@@ -49,10 +54,10 @@ def bars(ax: Any, left: Any, right: Any, bottom: Any, top: Any, **style: Any) ->
 class TimeAxis:
     """Turns the problem's times into x values, and shows dates if the problem has them."""
 
-    def __init__(self, ax: Any, problem: Problem) -> None:
+    def __init__(self, ax: Axes, clock: Clock) -> None:
         self._clock, self.unit = (
-            problem._clock,
-            f" ({problem._clock.unit})" if problem._clock.unit else "",
+            clock,
+            f" ({clock.unit})" if clock.unit else "",
         )
         if self._clock.start is None:
             ax.set_xlabel(f"time{self.unit}")
@@ -63,14 +68,14 @@ class TimeAxis:
                 dates.ConciseDateFormatter(locator, tz=self._clock.start.tz)
             )
 
-    def __call__(self, times: Any) -> Any:
+    def __call__(self, times: ArrayLike) -> np.ndarray:
         if self._clock.start is None:
             return np.asarray(times, dtype=float)
-        days = np.asarray(times, dtype=float) * self._clock._seconds / 86_400
+        days = np.asarray(times, dtype=float) * self._clock.seconds / 86_400
         return dates.date2num(self._clock.start.to_pydatetime()) + days
 
 
-def finish(ax: Any) -> None:
+def finish(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     if ax.get_legend_handles_labels()[0]:

@@ -1,9 +1,17 @@
 """Gantt charts. With many jobs, one row each would show nothing, so the view changes."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
+from jitsched.problems.definition import Definition
+from jitsched.problems.due_date import DueDateDefinition
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.precision import rounding
+from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.reporting.drawing import (
     BLUE,
     GREY,
@@ -11,11 +19,12 @@ from jitsched.reporting.drawing import (
     LABELLED,
     ORANGE,
     PALE,
+    Style,
     TimeAxis,
     bars,
     label,
 )
-from jitsched.results import Result
+from jitsched.reporting.subjects import Solved
 
 
 class _Jobs(NamedTuple):
@@ -27,7 +36,7 @@ class _Jobs(NamedTuple):
     earliness: np.ndarray
     tardiness: np.ndarray
 
-    def states(self) -> list[tuple[np.ndarray, dict[str, Any]]]:
+    def states(self) -> list[tuple[np.ndarray, Style]]:
         """Early and tardy differ in hatching as well as in colour."""
         tardy = self.tardiness > 0
         early = (self.earliness > 0) & ~tardy
@@ -38,25 +47,25 @@ class _Jobs(NamedTuple):
         ]
 
 
-def single_machine(result: Result, ax: Any) -> None:
-    problem: Any = result.problem
-    jobs, table = _read(result)
-    x = TimeAxis(ax, problem)
+def single_machine(problem: SingleMachineDefinition, result: Solved, ax: Axes) -> None:
+    jobs, table = _read(problem, result)
+    x = TimeAxis(ax, problem.data.clock)
     if len(table) > LABELLED:
         _deviations(ax, x, jobs)
         return
     _rows(ax, x, jobs)
     _limits(ax, x, table["release"].where(table["release"] > 0), table["deadline"])
-    _windows(ax, x, *(table[column] for column in problem._WINDOW_COLUMNS[:2]))
+    _windows(ax, x, *(table[column] for column in problem.WINDOW_COLUMNS[:2]))
 
 
-def quoted_dates(result: Result, ax: Any) -> None:
-    problem: Any = result.problem
-    plan = problem._plan(result.schedule, result.details)
-    end, due = plan.start + problem._durations(plan), problem._due_dates(plan)
-    off = np.where(np.abs(end - due) > 4 * problem._rounding(plan), end - due, 0.0)
-    jobs = _Jobs(problem._ids[plan.rows], plan.start, end, np.maximum(-off, 0), np.maximum(off, 0))
-    x = TimeAxis(ax, problem)
+def quoted_dates(problem: DueDateDefinition, result: Solved, ax: Axes) -> None:
+    plan = problem.form.read(result.schedule, result.details)
+    end, due = plan.start + problem.data.durations(plan), problem.due_dates(plan)
+    off = np.where(np.abs(end - due) > 4 * rounding(problem.data, plan), end - due, 0.0)
+    jobs = _Jobs(
+        problem.data.ids[plan.rows], plan.start, end, np.maximum(-off, 0), np.maximum(off, 0)
+    )
+    x = TimeAxis(ax, problem.data.clock)
     if len(due) > LABELLED:
         _deviations(ax, x, jobs)
     else:
@@ -64,12 +73,11 @@ def quoted_dates(result: Result, ax: Any) -> None:
         _windows(ax, x, due, due)
 
 
-def cycles(result: Result, ax: Any) -> None:
+def cycles(problem: MachineTimeDefinition, result: Solved, ax: Axes) -> None:
     """Each machine's operation, and the same operation again from its next start."""
-    problem: Any = result.problem
-    jobs, table = _read(result)
-    plan = problem._plan(result.schedule, result.details)
-    again, x = plan.origin + problem._next_starts(plan), TimeAxis(ax, problem)
+    jobs, table = _read(problem, result)
+    plan = problem.form.read(result.schedule, result.details)
+    again, x = plan.origin + problem.next_starts(plan), TimeAxis(ax, problem.data.clock)
     until = again + table["processing"].to_numpy()
     if len(table) > LABELLED:
         times = np.linspace(jobs.start.min(), max(until.max(), jobs.end.max()), 600)
@@ -94,16 +102,17 @@ def cycles(result: Result, ax: Any) -> None:
     _windows(ax, x, table["window_start"], table["window_end"])
 
 
-def _read(result: Result) -> tuple[_Jobs, Any]:
-    problem: Any = result.problem
-    plan = problem._plan(result.schedule, result.details)
+def _read(problem: Definition, result: Solved) -> tuple[_Jobs, pd.DataFrame]:
+    plan = problem.form.read(result.schedule, result.details)
     start = plan.origin + plan.start
     deviations = (result.schedule[side].to_numpy() for side in ("earliness", "tardiness"))
-    jobs = _Jobs(problem._ids[plan.rows], start, start + problem._durations(plan), *deviations)
-    return jobs, problem.jobs.iloc[plan.rows]
+    jobs = _Jobs(
+        problem.data.ids[plan.rows], start, start + problem.data.durations(plan), *deviations
+    )
+    return jobs, problem.data.frame.iloc[plan.rows]
 
 
-def _rows(ax: Any, x: TimeAxis, jobs: _Jobs) -> None:
+def _rows(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
     row = np.arange(len(jobs.names))
     for chosen, style in jobs.states():
         span = x(jobs.start[chosen]), x(jobs.end[chosen]), row[chosen] - 0.22, row[chosen] + 0.22
@@ -113,7 +122,7 @@ def _rows(ax: Any, x: TimeAxis, jobs: _Jobs) -> None:
     ax.grid(axis="x", color="#F0F0F0")
 
 
-def _windows(ax: Any, x: TimeAxis, opens: Any, closes: Any) -> None:
+def _windows(ax: Axes, x: TimeAxis, opens: ArrayLike, closes: ArrayLike) -> None:
     opens, closes, row = np.asarray(opens), np.asarray(closes), np.arange(len(opens))
     wide = opens < closes
     span = x(opens[wide]), x(closes[wide]), row[wide] - 0.42, row[wide] + 0.42
@@ -124,7 +133,7 @@ def _windows(ax: Any, x: TimeAxis, opens: Any, closes: Any) -> None:
         )
 
 
-def _limits(ax: Any, x: TimeAxis, release: Any, deadline: Any) -> None:
+def _limits(ax: Axes, x: TimeAxis, release: ArrayLike, deadline: ArrayLike) -> None:
     """Hard limits, except those so far off that they would squeeze the schedule."""
     left, right = ax.dataLim.intervalx
     for name, times, marker in (("release", release, 5), ("deadline", deadline, 4)):
@@ -135,7 +144,7 @@ def _limits(ax: Any, x: TimeAxis, release: Any, deadline: Any) -> None:
             )
 
 
-def _deviations(ax: Any, x: TimeAxis, jobs: _Jobs) -> None:
+def _deviations(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
     """Each job's bar spans its time on the machine, and rises or falls by its deviation."""
     height = np.where(jobs.tardiness > 0, jobs.tardiness, -jobs.earliness)
     thin = 0.01 * (np.ptp(np.append(height, 0)) or 1)

@@ -2,20 +2,29 @@
 
 import textwrap
 import warnings
-from typing import Any
+from pathlib import Path
+from typing import IO
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from jitsched.catalog import entry_of
 from jitsched.errors import InputError, counted
+from jitsched.problems.base import definition_of
+from jitsched.problems.definition import Definition
+from jitsched.problems.due_date import DueDateDefinition
+from jitsched.problems.level import LevelDefinition
+from jitsched.problems.machine_speed import MachineSpeedDefinition
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.single_machine import SingleMachineDefinition
+from jitsched.reporting import charts, gantt
 from jitsched.reporting.drawing import LABELLED, finish, new_figure
+from jitsched.reporting.subjects import Solved
 from jitsched.reporting.tables import ignored_text
-from jitsched.results import Result
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
-def plot(result: Result, ax: Any = None) -> Any:
+def plot(result: Solved, ax: Axes | None = None) -> Axes:
     if result.objective is None:
         raise InputError(f"There is no schedule to draw: the status is {result.status}.")
     if ax is None:
@@ -23,23 +32,38 @@ def plot(result: Result, ax: Any = None) -> Any:
 
         ax = pyplot.figure(figsize=_size(result), layout="constrained").add_subplot()
     problem = result.problem
-    entry_of(problem).picture(result, ax)
-    summary = (
-        f"{counted(len(problem), problem._noun)}, {result.status}, cost {result.objective:,.6g}"
-    )
-    _set_title(ax, f"{problem.name}: {summary}", result.ignored)
+    _draw(definition_of(problem), result, ax)
+    size = counted(len(problem), definition_of(problem).data.noun)
+    summary = f"{size}, {result.status}, cost {result.objective:,.6g}"
+    _set_title(ax, f"{problem.name}: {summary}", list(problem.ignored))
     finish(ax)
     return ax
 
 
-def figure_of(result: Result) -> Any:
-    return plot(result, new_figure(*_size(result)).add_subplot()).figure
+def figure_of(result: Solved) -> Figure:
+    figure = new_figure(*_size(result))
+    plot(result, figure.add_subplot())
+    return figure
 
 
-def save_figure(figure: Any, target: Any, extension: str) -> None:
+def save_figure(figure: Figure, target: Path | IO[bytes], extension: str) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # ids in a script that the font lacks
         figure.savefig(target, format=extension[1:], dpi=150)
+
+
+def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
+    match problem:
+        case SingleMachineDefinition():
+            gantt.single_machine(problem, result, ax)
+        case MachineSpeedDefinition():
+            charts.speeds(problem, result, ax)
+        case MachineTimeDefinition():
+            gantt.cycles(problem, result, ax)
+        case DueDateDefinition():
+            gantt.quoted_dates(problem, result, ax)
+        case LevelDefinition():
+            charts.cumulative_output(problem, result, ax)
 
 
 def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
@@ -59,6 +83,6 @@ def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
         )
 
 
-def _size(result: Result) -> tuple[float, float]:
+def _size(result: Solved) -> tuple[float, float]:
     rows = len(result.problem)
     return 9.0, max(3.4, 1.2 + 0.24 * rows) if rows <= LABELLED else 4.0

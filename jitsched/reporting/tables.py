@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
 from jitsched.errors import figure, listing, printable, quoted
 from jitsched.problems.clock import date_text
-from jitsched.results import Result
+from jitsched.reporting.subjects import Solved
 
 _FIGURES = ("objective", "bound", "seconds", "printed", "computed")
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     if value is None or value is pd.NaT or value is pd.NA:
         return "-"
     if isinstance(value, pd.Timestamp):
@@ -49,7 +48,7 @@ def is_text(table: pd.DataFrame) -> list[bool]:
     ]
 
 
-def sides(*results: Result | None) -> pd.DataFrame:
+def sides(*results: Solved | None) -> pd.DataFrame:
     """One summary row for each result."""
     return pd.DataFrame(
         {

@@ -4,14 +4,13 @@ They are written in plain Python for reading, and share no code with the exact a
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from jitsched.catalog import CATALOG, entry_of
 from jitsched.errors import InputError, figure, listing
 from jitsched.problems.base import Problem
 from jitsched.problems.machine_speed import MachineSpeed
@@ -27,12 +26,16 @@ class Trace(NamedTuple):
 
 
 def trace(problem: Problem) -> Trace:
-    if (procedure := entry_of(problem).trace) is None:
-        traced = listing(name for name, entry in CATALOG.items() if entry.trace)
-        raise InputError(f"--trace follows the papers on {traced}. Try --explain.")
+    procedures: dict[str, Callable[..., Trace]] = {
+        MaxPenalty.name: vlach_zimmermann,
+        MachineSpeed.name: tada_ishii_nishida,
+        MachineTime.name: yu_zimmermann,
+    }
+    if problem.name not in procedures:
+        raise InputError(f"--trace follows the papers on {listing(procedures)}. Try --explain.")
     if len(problem) > LARGEST:
         raise InputError(f"--trace is for reading, and takes up to {LARGEST} rows. Try --explain.")
-    return procedure(problem)
+    return procedures[problem.name](problem)
 
 
 def _vector(values: Iterable[float | Fraction]) -> str:
@@ -144,7 +147,8 @@ def tada_ishii_nishida(problem: MachineSpeed) -> Trace:
 
 def yu_zimmermann(problem: MachineTime) -> Trace:
     """List the starts V at which each awaited machine ends late enough, and pick the cheapest."""
-    data, waits_for = problem.jobs.to_dict("index"), problem.waits_for
+    data = {str(name): row for name, row in problem.jobs.to_dict("index").items()}
+    waits_for = problem.waits_for
     low = {j: row["earliest_start"] for j, row in data.items()}
     high = {
         j: min(

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Value = TypeVar("Value")
 
@@ -48,7 +48,7 @@ def interruptible() -> Iterator[None]:
         return
     pressed = []
 
-    def remember(*_: Any) -> None:
+    def remember(*_: object) -> None:
         pressed.append(True)
         raise KeyboardInterrupt
 

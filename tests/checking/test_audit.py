@@ -7,6 +7,7 @@ import pytest
 
 import jitsched
 from jitsched.catalog import CATALOG
+from jitsched.problems.base import definition_class
 
 GIVEN, BEST = {"order": "given"}, {"order": "best"}
 
@@ -54,7 +55,11 @@ def formulations():
     options = {"timing": GIVEN, "assignment": {"objective": "dates"}}
     for name, entry in CATALOG.items():
         for formulation in entry.formulations:
-            default = BEST if "order" in {option.name for option in entry.problem._OPTIONS} else {}
+            default = (
+                BEST
+                if "order" in {option.name for option in definition_class(entry.problem).OPTIONS}
+                else {}
+            )
             chosen = options.get(formulation.name, default)
             if (name, formulation.name) == ("max-penalty", "time-indexed"):
                 chosen = chosen | {"early": "0"}
@@ -83,10 +88,10 @@ def test_a_counterexample_has_the_roundest_numbers():
 
 
 def test_unfinished_instances_are_counted_apart(monkeypatch):
-    from jitsched.solvers import highs
-    from jitsched.solvers.outcome import Outcome
+    from jitsched.solvers.algebraic.answer import SolverAnswer
+    from jitsched.solvers.algebraic.linear import highs
 
-    monkeypatch.setattr(highs, "solve", lambda *_: Outcome(jitsched.Status.UNKNOWN, "highs"))
+    monkeypatch.setattr(highs, "solve", lambda *_: SolverAnswer(jitsched.Status.UNKNOWN, "highs"))
     audit = jitsched.audit("max-penalty", instances=5)
     assert (audit.passed, audit.agreed, audit.unfinished, audit.counterexample) == (
         False,

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import jitsched
-from jitsched import proofs, verify
-from jitsched.solvers import dispatch
-from jitsched.solvers.exact import timing
+from jitsched import verify
+from jitsched.problems import proofs
+from jitsched.solvers.algebraic import dispatch
+from jitsched.solvers.exact.timing import line as timing
 from tests.instances import cases, four_orders, vlach_zimmermann
 
 CERTIFIED = [

@@ -6,9 +6,12 @@ from pyomo.gdp import Disjunction
 
 import jitsched
 from jitsched import InputError, check
-from jitsched.results import Solution, Status
-from jitsched.solvers import highs
-from jitsched.solvers.exact import min_sum, single_machine
+from jitsched.catalog import CATALOG
+from jitsched.solvers.algebraic.linear import highs
+from jitsched.solvers.exact import single_machine
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.timing import min_sum
+from jitsched.solvers.status import Status
 from tests.instances import four_orders, vlach_zimmermann
 
 
@@ -106,13 +109,13 @@ def test_a_broken_algorithm_with_no_certificate_is_caught_by_the_model(problem, 
     def broken(*arguments):
         plan = solve(*arguments).plan
         if fault == "infeasible":
-            return Solution(Status.INFEASIBLE)
-        return Solution(
+            return Claim(Status.INFEASIBLE)
+        return Claim(
             Status.OPTIMAL,
             replace(plan, start=plan.start + 1 if fault == "late" else plan.start / 2),
         )
 
-    monkeypatch.setattr(single_machine, "solve", broken)
+    monkeypatch.setitem(CATALOG, "early-tardy", replace(CATALOG["early-tardy"], exact=broken))
     assert check(problem).cause == "exact-beaten"
 
 

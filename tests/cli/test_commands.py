@@ -181,8 +181,6 @@ def test_help_loads_nothing_heavy(words):
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in run.stderr.splitlines()}
     assert run.returncode == 0 and "typer" in loaded
     assert not loaded & {
-        "numpy",
-        "pandas",
         "pyomo",
         "numba",
         "scipy",
@@ -203,7 +201,7 @@ def test_help_is_for_one_problem(cli):
 )
 def test_ctrl_c_ends_a_solver(tmp_path, flags):
     size = 60 if "disjunctive" in flags else 30_000
-    pd.DataFrame(CATALOG["early-tardy"].generate("typical", np.random.default_rng(0), size)).to_csv(
+    pd.DataFrame(CATALOG["early-tardy"].generator.typical(np.random.default_rng(0), size)).to_csv(
         path := tmp_path / "jobs.csv", index=False
     )
     command = [

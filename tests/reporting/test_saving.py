@@ -68,7 +68,7 @@ def test_pictures_take_any_id(hostile, tmp_path, extension, opening):
 def test_every_problem_has_a_picture_at_any_size(name, size, tmp_path):
     entry, options = CATALOG[name], {"order": "given"} if name == "early-tardy" else {}
     problem = entry.problem(
-        entry.generate("typical", np.random.default_rng(0), size),
+        entry.generator.typical(np.random.default_rng(0), size),
         start="2027-03-04",
         unit="h",
         **options,

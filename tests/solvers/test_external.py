@@ -11,9 +11,9 @@ from pyomo.opt import SolverResults
 
 import jitsched
 from jitsched import InputError
-from jitsched.solvers.dispatch import solve_program
-from jitsched.solvers.external import solving
-from jitsched.solvers.program import compile_model
+from jitsched.solvers.algebraic.dispatch import solve_program
+from jitsched.solvers.algebraic.external import solving
+from jitsched.solvers.algebraic.translation import compile_model
 from tests.instances import four_orders, vlach_zimmermann
 from tests.solvers.installed import needs
 

@@ -7,7 +7,8 @@ import pytest
 
 import jitsched
 from jitsched import DueDate, EarlyTardy, Level, MachineTime, MaxPenalty
-from jitsched.reporting import reproduction, traces
+from jitsched.benchmarking import reproduction
+from jitsched.reporting import traces
 from tests import oracles
 from tests.instances import cases, vlach_zimmermann
 

@@ -5,9 +5,10 @@ import pyomo.environ as pyo
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from jitsched.solvers import linear, rational
-from jitsched.solvers.program import compile_model
-from jitsched.solvers.tightening import tightened
+from jitsched.solvers.algebraic import linear
+from jitsched.solvers.algebraic.linear import rational
+from jitsched.solvers.algebraic.linear.tightening import tightened
+from jitsched.solvers.algebraic.translation import compile_model
 
 
 def random_program(seed):

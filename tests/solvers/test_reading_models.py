@@ -13,9 +13,9 @@ from pyomo.gdp import Disjunct, Disjunction
 
 import jitsched
 from jitsched import InputError
-from jitsched.solvers.dispatch import classify, solve_program
-from jitsched.solvers.program import compile_model
-from jitsched.solvers.transformations import algebraic, copied
+from jitsched.solvers.algebraic.dispatch import classify, solve_program
+from jitsched.solvers.algebraic.transformations import algebraic, copied
+from jitsched.solvers.algebraic.translation import compile_model
 
 
 def base():

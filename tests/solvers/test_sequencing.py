@@ -8,8 +8,8 @@ import pytest
 
 import jitsched
 from jitsched import EarlyTardy, MaxPenalty
-from jitsched.solvers.exact import sequencing
-from jitsched.solvers.exact.sequencing import grid, least_sum, subsets
+from jitsched.problems.single_machine import SingleMachineDefinition
+from jitsched.solvers.exact.order import choosing, grid, least_sum, subsets
 from tests import oracles
 from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
 
@@ -64,7 +64,7 @@ def integer_table(seed, size):
 
 @pytest.fixture(autouse=True)
 def always_search(monkeypatch):
-    monkeypatch.setattr(sequencing, "MOST_ENUMERATED", 0)
+    monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def no_local_search(monkeypatch):
 @pytest.mark.parametrize("rounded", [False, True], ids=["exact-grid", "rounded-grid"])
 def test_the_proof_alone_finds_the_optimum(no_local_search, monkeypatch, rounded):
     if rounded:
-        monkeypatch.setattr(EarlyTardy, "time_step", None)
+        monkeypatch.setattr(SingleMachineDefinition, "time_step", None)
     for seed in range(72):
         table = integer_table(seed, 8)
         result, optimum = jitsched.solve(EarlyTardy(table)), optimum_on_integers(table)

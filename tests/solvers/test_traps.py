@@ -11,13 +11,14 @@ import pytest
 import jitsched
 from jitsched import InputError
 from jitsched.catalog import CATALOG
-from jitsched.results import Status
-from jitsched.solvers import cutting_planes, highs, ipopt, rational, threshold
-from jitsched.solvers.dispatch import classify, solve_program
-from jitsched.solvers.expressions import to_casadi
-from jitsched.solvers.outcome import Outcome
-from jitsched.solvers.program import compile_model
-from jitsched.solvers.shapes import Shapes
+from jitsched.solvers.algebraic.answer import SolverAnswer
+from jitsched.solvers.algebraic.dispatch import classify, solve_program
+from jitsched.solvers.algebraic.expressions import to_casadi
+from jitsched.solvers.algebraic.linear import highs, rational
+from jitsched.solvers.algebraic.nonlinear import cutting_planes, ipopt, threshold
+from jitsched.solvers.algebraic.shapes import Shapes
+from jitsched.solvers.algebraic.translation import compile_model
+from jitsched.solvers.status import Status
 from tests.instances import four_orders, vlach_zimmermann
 
 
@@ -75,7 +76,7 @@ def test_numbers_that_make_highs_drop_every_row_are_refused(rule):
 
 def test_a_point_that_breaks_the_model_is_not_believed(monkeypatch):
     monkeypatch.setattr(
-        highs, "solve", lambda *_: Outcome(Status.OPTIMAL, "highs", np.zeros(1), 0.0)
+        highs, "solve", lambda *_: SolverAnswer(Status.OPTIMAL, "highs", np.zeros(1), 0.0)
     )
     model = model_of(lambda x, y: x, lambda x, y: x >= 5)
     assert run(model)[1] == 5  # in exact arithmetic
@@ -85,7 +86,7 @@ def test_a_point_that_breaks_the_model_is_not_believed(monkeypatch):
 
 def test_an_open_gap_is_not_called_optimal(monkeypatch):
     monkeypatch.setattr(
-        highs, "solve", lambda *_: Outcome(Status.OPTIMAL, "highs", np.ones(1), 0.9999)
+        highs, "solve", lambda *_: SolverAnswer(Status.OPTIMAL, "highs", np.ones(1), 0.9999)
     )
     assert run(model_of(lambda x, y: x, lambda x, y: x >= 0))[0].status == "feasible"
 
@@ -104,9 +105,7 @@ def test_a_misspelt_highs_option_is_not_ignored(monkeypatch):
 
 def test_a_time_out_with_no_point_is_a_status():
     entry = CATALOG["early-tardy"]
-    problem = entry.problem(
-        entry.generate("typical", np.random.default_rng(0), 3000), order="given"
-    )
+    problem = entry.problem(entry.generator.typical(np.random.default_rng(0), 3000), order="given")
     report = jitsched.check(problem, time_limit=1e-6)
     assert (report.verdict, report.model.status, report.model.objective) == (
         "inconclusive",

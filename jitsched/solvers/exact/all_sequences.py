@@ -49,7 +49,9 @@ def _families(problem: DueDate) -> list[_Family]:
     if not isinstance(problem, DueDate):
         raise InputError("Only due-date lists every optimal sequence. Pass a DueDate problem.")
     # Decimals tie as typed: 0.1 + 0.2 is half of 0.6.
-    length = {job: Fraction(repr(p)) for job, p in problem.jobs["processing"].to_dict().items()}
+    length = {
+        str(job): Fraction(repr(p)) for job, p in problem.jobs["processing"].to_dict().items()
+    }
     jobs = sorted(length, key=length.__getitem__, reverse=True)
     work = list(accumulate(length[job] for job in jobs))
     median = next(place for place, done in enumerate(work) if 2 * done >= work[-1])

@@ -11,16 +11,18 @@ What it costs. One sort: O(n log n).
 
 import numpy as np
 
-from jitsched.problems.due_date import DueDate
+from jitsched.problems.due_date import DueDateDefinition
+from jitsched.problems.plan import Plan
+from jitsched.problems.proofs import MedianSplit
 from jitsched.problems.sorting import stable_order
-from jitsched.proofs import MedianSplit
-from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact.budget import Budget
-from jitsched.solvers.exact.jobs import work_before
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.kernels.jobs import work_before
+from jitsched.solvers.status import Status
 
 
-def solve(problem: DueDate, budget: Budget) -> Solution:
-    processing = problem._data["processing"]
+def solve(problem: DueDateDefinition, budget: Budget) -> Claim:
+    processing = problem.data["processing"]
     rows = stable_order(-processing)
     lengths = processing[rows]
     start = work_before(lengths)
@@ -28,9 +30,7 @@ def solve(problem: DueDate, budget: Budget) -> Solution:
     median = int(np.searchsorted(completion, completion[-1] / 2))
     proof = MedianSplit(rows, median + 1)
     if problem.method == "con":
-        return Solution(
-            Status.OPTIMAL, Plan(rows, start, allowance=float(completion[median])), proof
-        )
+        return Claim(Status.OPTIMAL, Plan(rows, start, allowance=float(completion[median])), proof)
     start = work_before(lengths[::-1].copy())
     plan = Plan(rows[::-1], start, allowance=float(start[-1 - median]))
-    return Solution(Status.OPTIMAL, plan, proof)
+    return Claim(Status.OPTIMAL, plan, proof)

@@ -15,14 +15,16 @@ import numpy as np
 
 from jitsched import limits
 from jitsched.errors import InputError
-from jitsched.problems.level import Level
-from jitsched.results import Plan, Solution, Status
+from jitsched.problems.level import LevelDefinition
+from jitsched.problems.plan import Plan
 from jitsched.solvers.exact.budget import Budget
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.status import Status
 
 
-def solve(problem: Level, budget: Budget) -> Solution:
-    repeats = int(np.gcd.reduce(problem._data["demand"]))
-    demand = problem._data["demand"] // repeats
+def solve(problem: LevelDefinition, budget: Budget) -> Claim:
+    repeats = int(np.gcd.reduce(problem.data["demand"]))
+    demand = problem.data["demand"] // repeats
     product = np.repeat(np.arange(len(demand)), demand)
     number = np.arange(1, len(product) + 1) - np.searchsorted(product, product)
 
@@ -31,12 +33,12 @@ def solve(problem: Level, budget: Budget) -> Solution:
 
     by_date = plan(np.argsort((2 * number - 1) / demand[product], kind="stable"))
     if problem.objective == "dates":
-        return Solution(Status.OPTIMAL, by_date)
+        return Claim(Status.OPTIMAL, by_date)
     best = plan(_assign(number, demand[product]))
-    heuristic, optimum = problem._price(by_date), problem._price(best)
+    heuristic, optimum = problem.price(by_date), problem.price(best)
     excess = heuristic / optimum - 1 if heuristic > optimum * (1 + 1e-12) else 0.0
     details = {"due_date_heuristic": heuristic, "due_date_heuristic_gap": excess}
-    return Solution(Status.OPTIMAL, best, details=details)
+    return Claim(Status.OPTIMAL, best, details=details)
 
 
 def _assign(number: np.ndarray, demand: np.ndarray) -> np.ndarray:

@@ -12,17 +12,19 @@ What it costs. One sort, and one pass that pools adjacent violators: O(n log n).
 
 import numpy as np
 
-from jitsched.problems.machine_speed import MachineSpeed
+from jitsched.problems.machine_speed import MachineSpeedDefinition
+from jitsched.problems.plan import Plan
+from jitsched.problems.proofs import LatenessMultipliers
 from jitsched.problems.sorting import stable_order
-from jitsched.proofs import LatenessMultipliers
-from jitsched.results import Plan, Solution, Status
 from jitsched.solvers.exact.budget import Budget
-from jitsched.solvers.exact.compiling import kernel
-from jitsched.solvers.exact.jobs import work_before
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.kernels.compiling import kernel
+from jitsched.solvers.exact.kernels.jobs import work_before
+from jitsched.solvers.status import Status
 
 
-def solve(problem: MachineSpeed, budget: Budget) -> Solution:
-    data = problem._data
+def solve(problem: MachineSpeedDefinition, budget: Budget) -> Claim:
+    data = problem.data
     rows = stable_order(data["due"])
     effort = np.sqrt(data["speed_cost"] * data["processing"])[rows]
     due = data["due"][rows]
@@ -32,7 +34,7 @@ def solve(problem: MachineSpeed, budget: Budget) -> Solution:
     multipliers = np.empty(len(rows))
     multipliers[rows] = -np.diff(urgency**2, append=0.0)
     plan = Plan(rows, work_before(duration), duration=duration)
-    return Solution(Status.OPTIMAL, plan, LatenessMultipliers(multipliers))
+    return Claim(Status.OPTIMAL, plan, LatenessMultipliers(multipliers))
 
 
 @kernel

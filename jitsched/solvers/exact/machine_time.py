@@ -14,48 +14,50 @@ What it costs. O(machines + awaited pairs), and a sort to list the machines by s
 
 import numpy as np
 
-from jitsched.problems.base import ROUNDING
-from jitsched.problems.machine_time import MachineTime
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.plan import Plan
+from jitsched.problems.precision import ROUNDING
+from jitsched.problems.proofs import BlockingMachine, MachineConflict
 from jitsched.problems.sorting import stable_order
-from jitsched.proofs import BlockingMachine, MachineConflict
-from jitsched.results import Plan, Solution, Status
-from jitsched.solvers.exact.balancing import best_for_chain
 from jitsched.solvers.exact.budget import Budget
-from jitsched.solvers.exact.compiling import kernel
-from jitsched.solvers.exact.curves import cost
-from jitsched.solvers.exact.jobs import Jobs, jobs_of
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.kernels.compiling import kernel
+from jitsched.solvers.exact.kernels.curves import cost
+from jitsched.solvers.exact.kernels.jobs import Jobs, jobs_of
+from jitsched.solvers.exact.timing.balancing import best_for_chain
+from jitsched.solvers.status import Status
 
 
-def solve(problem: MachineTime, budget: Budget) -> Solution:
-    data, origin, ids = problem._data, problem._origin, problem._ids
-    awaited, awaited_from = problem._awaited, problem._awaited_from
+def solve(problem: MachineTimeDefinition, budget: Budget) -> Claim:
+    data, origin, ids = problem.data, problem.origin, problem.data.ids
+    awaited, awaited_from = problem.awaited, problem.awaited_from
     processing = data["processing"]
 
     earliest, latest = (
-        problem._since("earliest_start", origin).copy(),
-        problem._latest_starts(origin),
+        problem.data.since("earliest_start", origin).copy(),
+        problem.latest_starts(origin),
     )
     squeezed = earliest - latest
     if (faulty := squeezed > ROUNDING * (data["earliest_start"] + processing)).any():
         row = int(np.where(faulty, squeezed, 0).argmax())
         conflict = MachineConflict(ids[row], False, float(squeezed[row]))
-        return Solution(Status.INFEASIBLE, certificate=conflict)
+        return Claim(Status.INFEASIBLE, certificate=conflict)
 
     machines = jobs_of(problem, earliest, np.maximum(earliest, latest))
     start, own_cost = _best_alone(machines)
-    need = problem._since("next_start_min", origin).copy()
+    need = problem.data.since("next_start_min", origin).copy()
     rounding = ROUNDING * np.abs(np.maximum(data["next_start_min"], 0))
     waiting_cost = _serve(machines, start, own_cost, need, rounding, awaited, awaited_from)
 
     row = int(waiting_cost.argmax())
     if np.isnan(waiting_cost[row]):
-        short = need[row] - (latest + processing)[problem._awaited_rows(row)].max()
+        short = need[row] - (latest + processing)[problem.awaited_rows(row)].max()
         conflict = MachineConflict(ids[row], True, float(short))
-        return Solution(Status.INFEASIBLE, certificate=conflict)
+        return Claim(Status.INFEASIBLE, certificate=conflict)
     waiting = bool(waiting_cost[row] > own_cost.max())
     proof = BlockingMachine(ids[row if waiting else own_cost.argmax()], waiting)
     rows = stable_order(start)
-    return Solution(Status.OPTIMAL, Plan(rows, start[rows], origin), proof)
+    return Claim(Status.OPTIMAL, Plan(rows, start[rows], origin), proof)
 
 
 @kernel

@@ -1,0 +1,193 @@
+"""The lower bound that a certificate of optimality yields, from the problem's data alone.
+
+Each argument holds whatever numbers the certificate contains.
+"""
+
+import math
+from collections.abc import Callable
+from functools import singledispatch
+
+import numpy as np
+
+from jitsched.problems import proofs
+from jitsched.problems.definition import Definition
+from jitsched.problems.due_date import DueDateDefinition
+from jitsched.problems.machine_speed import MachineSpeedDefinition
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.plan import Plan
+from jitsched.problems.precision import blur, rounding
+from jitsched.problems.single_machine import SingleMachineDefinition
+from jitsched.problems.windows import WindowDefinition
+
+_NOTHING = -math.inf
+
+
+@singledispatch
+def bound_from(certificate: proofs.Certificate, problem: Definition, plan: Plan) -> float:
+    """A cost that no schedule of the problem can beat."""
+    return _NOTHING
+
+
+@bound_from.register
+def _(certificate: proofs.NoCost, problem: Definition, plan: Plan) -> float:
+    return 0.0 if isinstance(problem, SingleMachineDefinition) else _NOTHING
+
+
+@bound_from.register
+def _(certificate: proofs.CriticalChain, problem: Definition, plan: Plan) -> float:
+    """The chain's last job starts at least the chain's work after its first."""
+    if not isinstance(problem, SingleMachineDefinition) or not _order_is_best(problem, plan):
+        return _NOTHING
+    names = problem.data.ids[plan.rows]
+    firsts, lasts = (
+        np.flatnonzero(names == certificate.first),
+        np.flatnonzero(names == certificate.last),
+    )
+    if not (len(firsts) and len(lasts) and firsts[0] <= lasts[0]):
+        return _NOTHING
+    first, last, processing = firsts[0], lasts[0], problem.data.durations(plan)
+    work = math.fsum(processing[first:last])
+    earliest = problem.data.times("release", plan)[[first]]
+    latest = problem.data.times("deadline", plan)[[last]] - processing[last] - work
+    heads, tails = plan.rows[[first]], plan.rows[[last]]
+    return _forced(problem, plan, heads, tails, work, earliest, latest)
+
+
+@bound_from.register
+def _(certificate: proofs.OverlapMultipliers, problem: Definition, plan: Plan) -> float:
+    """Weak duality. With the overlap rules priced in, each job can be minimised by itself."""
+    push = _non_negative(certificate.values, len(problem) - 1)
+    if not isinstance(problem, SingleMachineDefinition):
+        return _NOTHING
+    if push is None or not _order_is_best(problem, plan) or problem.objective != "sum":
+        return _NOTHING
+    rows, start, processing = plan.rows, plan.start, problem.data.durations(plan)
+    early_before, tardy_after = (times[rows] for times in problem.on_time_starts(plan.origin))
+    tilt = np.diff(push, prepend=0.0, append=0.0)
+    tilt_error = 2.0**-48 * (np.append(0.0, push) + np.append(push, 0.0))  # of each tilt
+
+    def lagrangian(time: np.ndarray) -> np.ndarray:
+        costs = problem.job_costs(rows, early_before - time, time - tardy_after)
+        return costs + tilt * (time - start) + tilt_error * np.abs(time - start)
+
+    first, last = (time - plan.origin for time in problem.horizon)
+    low = np.maximum(problem.data.times("release", plan), first)
+    high = np.minimum(problem.data.times("deadline", plan), last) - processing
+    least = _least(lagrangian, np.minimum(low, start), start, np.maximum(high, start))
+    idle = start[1:] - start[:-1] - processing[:-1]
+    real_idle = np.maximum(idle - 2 * blur(problem.data, plan)[1:], 0.0)
+    return float(least.sum() - push @ real_idle)
+
+
+@bound_from.register
+def _(certificate: proofs.LatenessMultipliers, problem: Definition, plan: Plan) -> float:
+    """Weak duality. In any order, the jobs due by a date all end by that date plus the lateness."""
+    weight = _non_negative(certificate.values, len(problem))
+    if weight is None or not isinstance(problem, MachineSpeedDefinition) or not weight.sum() > 0:
+        return _NOTHING
+    data = problem.data
+    order = np.argsort(data["due"], kind="stable")
+    weight = weight[order] * (problem.lateness_cost / weight.sum())
+    onwards = np.cumsum(weight[::-1])[::-1]
+    speeding = 2 * np.sqrt((data["speed_cost"] * data["processing"])[order] * onwards).sum()
+    return float(speeding - weight @ data["due"][order] + 1e-12 * speeding)
+
+
+@bound_from.register
+def _(certificate: proofs.BlockingMachine, problem: Definition, plan: Plan) -> float:
+    """The least that this machine must pay, or that any machine must pay to end late for it."""
+    if (
+        not isinstance(problem, MachineTimeDefinition)
+        or certificate.machine not in problem.data.index
+    ):
+        return _NOTHING
+    row, data = problem.data.row_of(certificate.machine), problem.data
+    rows = problem.awaited_rows(row) if certificate.waiting else np.array([row])
+    low, high = (
+        data["earliest_start"][rows] - plan.origin,
+        problem.latest_starts(plan.origin)[rows],
+    )
+    if certificate.waiting:
+        low = np.maximum(low, data["next_start_min"][row] - plan.origin - data["processing"][rows])
+    able = low <= high + 4 * rounding(problem.data, plan).max()
+    return _forced(problem, plan, rows[able], rows[able], 0.0, low[able], high[able])
+
+
+@bound_from.register
+def _(certificate: proofs.MedianSplit, problem: Definition, plan: Plan) -> float:
+    """The theorem of Karacapilidis and Pappis, once its ordering and median conditions hold."""
+    rows, count = np.asarray(certificate.longest_first), certificate.count
+    if not isinstance(problem, DueDateDefinition) or not np.array_equal(
+        np.sort(rows), np.arange(len(problem))
+    ):
+        return _NOTHING
+    lengths = problem.data["processing"][rows]
+    if (np.diff(lengths) > 0).any() or not 1 <= count <= len(rows):
+        return _NOTHING
+    early, tardy = lengths[:count], lengths[count:]
+    surplus, error = early.sum() - tardy.sum(), 1e-12 * lengths.sum()
+    if not -error <= surplus <= 2 * early[-1] + error:
+        return _NOTHING
+    return float(problem.rate * (early[1:] @ np.cumsum(early)[:-1] + tardy @ np.cumsum(tardy)))
+
+
+def _forced(
+    problem: WindowDefinition,
+    plan: Plan,
+    heads: np.ndarray,
+    tails: np.ndarray,
+    work: float,
+    low: np.ndarray,
+    high: np.ndarray,
+) -> float:
+    """The least, over some pairs of rows, that the head's earliness or the tail's tardiness costs.
+
+    The head starts between `low` and `high`, and the tail `work` later. Whatever pivot is chosen,
+    a head that starts before it is at least as early, and otherwise the tail is at least as tardy.
+    """
+    early_before, tardy_after = problem.on_time_starts(plan.origin)
+    early_before, tardy_after = early_before[heads], tardy_after[tails] - work
+
+    def costs(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        early = problem.early(heads, early_before - start)
+        return early, problem.tardy(tails, start - tardy_after)
+
+    left, right = tardy_after, np.maximum(early_before, tardy_after)
+    for _ in range(100):  # the best pivot is where the two costs cross
+        pivot = (left + right) / 2
+        too_early = np.greater(*costs(pivot))
+        left, right = np.where(too_early, pivot, left), np.where(too_early, right, pivot)
+    crossing = np.maximum(np.minimum(*costs(left)), np.minimum(*costs(right)))
+    forced = np.maximum.reduce([crossing, costs(low)[1], costs(high)[0]])
+    return float(forced.min()) if len(heads) else _NOTHING
+
+
+def _order_is_best(problem: SingleMachineDefinition, plan: Plan) -> bool:
+    """Whether the plan's order is the given one, or meets the earliest-due-date conditions."""
+    if (known := problem.known_order) is None:
+        return False
+    columns = (*problem.on_time_starts(0.0), problem.data["deadline"], problem.data["release"])
+    alike = all(np.array_equal(column[known], column[plan.rows]) for column in columns)
+    return np.array_equal(known, plan.rows) or (problem.order == "best" and alike)
+
+
+def _non_negative(values: np.ndarray, size: int) -> np.ndarray | None:
+    array = np.asarray(values, dtype=float)
+    return array if array.shape == (size,) and ((array >= 0) & (array < np.inf)).all() else None
+
+
+def _least(
+    convex: Callable[[np.ndarray], np.ndarray], low: np.ndarray, best: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """The minima of many convex functions at once, by golden section from a point inside each."""
+    value = convex(best)
+    for _ in range(80):
+        rightwards = high - best > best - low
+        probe = best + 0.381966 * (np.where(rightwards, high, low) - best)
+        probed = convex(probe)
+        better = probed < value
+        dropped = np.where(better, best, probe)
+        raises_low = better == rightwards
+        low, high = np.where(raises_low, dropped, low), np.where(raises_low, high, dropped)
+        best, value = np.where(better, probe, best), np.where(better, probed, value)
+    return value

@@ -1,1 +1,0 @@
-"""Between problems and solvers: get a model, solve it, and read its schedule."""

@@ -1,0 +1,34 @@
+"""Between a plan and the values of a model's variables."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jitsched.problems.job_data import JobData
+from jitsched.problems.origin import counted_from
+from jitsched.problems.plan import Plan
+
+Values = dict[str, dict[Hashable, float]]  # component name -> index -> value
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The usual decisions: `start[id]`."""
+
+    data: JobData
+    origin: float
+
+    def indexes(self) -> dict[str, list[Hashable]]:
+        """The components that a model must expose, and the indexes of each."""
+        return {"start": self.data.ids.tolist()}
+
+    def read(self, values: Values, model_origin: float) -> Plan:
+        """`model_origin` is the time that the model calls 0."""
+        start = np.array([values["start"][name] for name in self.data.ids])
+        rows = np.argsort(start, kind="stable")
+        return Plan(rows, counted_from(self.origin - model_origin, start[rows]), self.origin)
+
+    def write(self, plan: Plan) -> Values:
+        """The inverse of `read`. Starts stay counted from the plan's origin."""
+        return {"start": dict(zip(self.data.ids[plan.rows], plan.start.tolist(), strict=True))}

@@ -1,0 +1,111 @@
+"""A problem's table, once it is validated: one read-only array for each column."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from jitsched.problems import validation
+from jitsched.problems.clock import Clock
+from jitsched.problems.origin import counted_from
+from jitsched.problems.plan import Plan
+from jitsched.problems.schema import Column, Kind, TableLike
+from jitsched.problems.sorting import gathered
+
+
+@dataclass(frozen=True, eq=False)
+class JobData:
+    schema: Sequence[Column]  # the id comes first
+    labels: np.ndarray  # the ids, or whole numbers that stand for them
+    columns: Mapping[str, np.ndarray]
+    clock: Clock
+    ignored: tuple[str, ...] = ()  # the headers that were not read
+    source: str | None = None  # the file that it was read from
+
+    @classmethod
+    def of(cls, table: TableLike, schema: Sequence[Column], clock: Clock) -> Self:
+        columns, ignored = validation.validated(table, schema, clock)
+        return cls(schema, columns.pop(schema[0].name), columns, clock, ignored)
+
+    def __post_init__(self) -> None:
+        for array in self.columns.values():
+            array.flags.writeable = False
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.columns[column]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def noun(self) -> str:
+        """What a row is: a job, a machine or a product."""
+        return self.schema[0].name
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        is_text = self.labels.dtype == object
+        return self.labels if is_text else validation.numbers_as_text(self.labels)
+
+    def id_at(self, row: int) -> str:
+        return str(self.labels[row])
+
+    def ids_at(self, rows: np.ndarray) -> pd.api.extensions.ExtensionArray:
+        if self.labels.dtype == object:
+            return self.index.array.take(rows)
+        return pd.array(validation.numbers_as_text(self.labels[rows]), dtype="str", copy=False)
+
+    def row_of(self, name: str) -> int:
+        return int(self.index.get_indexer(pd.Index([name]))[0])
+
+    @cached_property
+    def index(self) -> pd.Index:
+        return pd.Index(self.ids, dtype="str", name=self.noun)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The columns as a table indexed by id. Changing it changes nothing here."""
+        return self._frame.copy(deep=False)
+
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        return pd.DataFrame(dict(self.columns), index=self.index)
+
+    def with_column(self, name: str, values: np.ndarray) -> Self:
+        return replace(self, columns={**self.columns, name: values})
+
+    def with_none_below_zero(self, name: str) -> Self:
+        return (
+            self if self[name].min() >= 0 else self.with_column(name, np.maximum(self[name], 0.0))
+        )
+
+    def moved(self, origin: float) -> Self:
+        """The same table with its times counted from `origin`."""
+        times = {c.name for c in self.schema if c.kind is Kind.TIME} & self.columns.keys()
+        return replace(self, columns={**self.columns, **{n: self.since(n, origin) for n in times}})
+
+    def since(self, column: str, origin: float) -> np.ndarray:
+        """A column of times counted from `origin`, as they were typed."""
+        return counted_from(origin, self[column])
+
+    def times(self, column: str, plan: Plan) -> np.ndarray:
+        """A column of times in the plan's order, on the plan's clock."""
+        return self.since(column, plan.origin)[plan.rows]
+
+    def durations(self, plan: Plan) -> np.ndarray:
+        """How long each of the plan's jobs runs."""
+        return gathered(self["processing"], plan.rows) if plan.duration is None else plan.duration
+
+    def require_order(self, lower: str, upper: str) -> None:
+        low, high, describe = self[lower], self[upper], self.clock.describe
+        validation.refuse(
+            low > high,
+            upper,
+            lambda row: (
+                f"{describe(high[row])} is before {lower}, {describe(low[row])}. "
+                "Swap or correct them."
+            ),
+        )

@@ -1,0 +1,26 @@
+"""The problems, by the names that users type."""
+
+from jitsched.errors import unknown_choice
+from jitsched.problems.base import Problem
+from jitsched.problems.due_date import DueDate
+from jitsched.problems.early_tardy import EarlyTardy
+from jitsched.problems.level import Level
+from jitsched.problems.machine_speed import MachineSpeed
+from jitsched.problems.machine_time import MachineTime
+from jitsched.problems.max_penalty import MaxPenalty
+
+_KINDS: tuple[type[Problem], ...] = (
+    MaxPenalty,
+    EarlyTardy,
+    MachineSpeed,
+    MachineTime,
+    DueDate,
+    Level,
+)
+PROBLEMS = {kind.name: kind for kind in _KINDS}
+
+
+def problem_named(name: str) -> type[Problem]:
+    if not isinstance(name, str) or name not in PROBLEMS:
+        raise unknown_choice("problem", name, PROBLEMS)
+    return PROBLEMS[name]

@@ -1,0 +1,64 @@
+"""Which differences, in time and in cost, are too small to mean anything."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jitsched import limits
+from jitsched.problems.job_data import JobData
+from jitsched.problems.plan import Plan
+
+# The relative error that typing decimals as floats, and adding a few of them, can leave in a time.
+ROUNDING = 2.0**-50
+
+
+def rounding(data: JobData, plan: Plan) -> np.ndarray:
+    """For each of the plan's jobs, a difference in time that counts as none."""
+    ends = np.abs(plan.start) + np.abs(data.durations(plan))
+    return ROUNDING * (ends + plan.origin) + data.clock.resolution
+
+
+def blur(data: JobData, plan: Plan) -> np.ndarray:
+    """How far each of the plan's times may be from the true one: its own last digits."""
+    ends = np.abs(plan.start) + np.abs(data.durations(plan))
+    return 2 * ROUNDING * ends + 2 * np.spacing(plan.origin) + 2 * data.clock.resolution
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The tolerances of one problem. This class suits costs that no rounding can move."""
+
+    data: JobData
+    price: Callable[[Plan], float]
+
+    def scale(self, plan: Plan) -> float:
+        """The size that relative tolerances on the plan's price refer to."""
+        return abs(self.price(plan))
+
+    def small_cost(self) -> float:
+        """What the cheapest real mistake costs, such as missing a due date by a short job."""
+        return 1.0
+
+    def swing(self, plan: Plan, error: float) -> float:
+        """How far the price can move, either way, if each time is off by rounding and `error`."""
+        return 0.0
+
+    def noise(self, plan: Plan) -> float:
+        """How much of the plan's price may come from the rounding of its times to floats."""
+        return self.swing(plan, 0.0)
+
+    @property
+    def cost_unit(self) -> float:
+        """The least that `scale` counts as: 1, unless even a real mistake costs far less."""
+        return min(1.0, 100 * self.small_cost())
+
+    @property
+    def time_tolerance(self) -> float:
+        """By how much a solver's schedule may break a rule: 1e-6, or less for tiny jobs."""
+        lengths = self.data.columns.get("processing", np.ones(1))
+        return min(limits.TOLERANCE, 1e-3 * float(lengths.min()))
+
+    def allowance(self, plan: Plan) -> float:
+        """The difference from the plan's price that counts as none."""
+        return limits.TOLERANCE * max(self.cost_unit, self.scale(plan)) + self.noise(plan)

@@ -1,0 +1,58 @@
+"""Turn the amounts by which a plan's jobs miss a rule into violations."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jitsched.errors import figure
+from jitsched.problems.job_data import JobData
+from jitsched.problems.plan import Plan, Violation
+from jitsched.problems.precision import ROUNDING, rounding
+
+
+@dataclass(frozen=True)
+class Referee:
+    data: JobData
+    plan: Plan
+    tolerance: float
+
+    def broken(
+        self,
+        rule: str,
+        excess: np.ndarray,
+        wording: str,
+        others: Callable[[int], str] | None = None,
+        at: np.ndarray | None = None,
+    ) -> Iterable[Violation]:
+        """A violation for each of the plan's jobs whose `excess` passes the tolerance.
+
+        `others` names a second job, given the first one's place in the plan. The rule applies `at`
+        some times, by default the jobs' own, whose rounding is forgiven.
+        """
+        forgiven = rounding(self.data, self.plan) + (0.0 if at is None else ROUNDING * np.abs(at))
+        for place in np.flatnonzero(excess > self.tolerance + 2 * forgiven):
+            amount = float(excess[place])
+            jobs = (self.data.ids[self.plan.rows[place]], *([others(int(place))] if others else []))
+            yield Violation(rule, jobs, amount, wording.format(*jobs, by=figure(amount)))
+
+    def starts_before_zero(self) -> Iterable[Violation]:
+        return self.broken("start at 0 or later", -self.plan.start, "{0} starts {by} before time 0")
+
+    def overlaps(self) -> Iterable[Violation]:
+        """The rule of a single machine: no job starts while an earlier one still runs."""
+        data, plan = self.data, self.plan
+        busy_until = np.maximum.accumulate(plan.start + data.durations(plan))
+        return self.broken(
+            "no overlap",
+            np.concatenate([[0.0], busy_until[:-1] - plan.start[1:]]),
+            "{0} starts {by} before {1} ends",
+            lambda place: data.ids[plan.rows[np.searchsorted(busy_until, busy_until[place - 1])]],
+        )
+
+    def wrong_lengths(self) -> Iterable[Violation]:
+        if self.plan.stated_duration is None:
+            return ()
+        error = np.abs(self.plan.stated_duration - self.data.durations(self.plan))
+        wording = "{0} runs for a time that is {by} off its processing time"
+        return self.broken("processing time", error, wording)

@@ -1,0 +1,75 @@
+"""Between a plan and the table that users see."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jitsched.errors import InputError, counted, listing, quoted
+from jitsched.problems import validation
+from jitsched.problems.clock import Times
+from jitsched.problems.job_data import JobData
+from jitsched.problems.origin import counted_from
+from jitsched.problems.plan import Plan
+from jitsched.problems.schema import Column, Kind
+
+Figures = Mapping[str, Times]  # further columns, with one entry for each of a plan's jobs
+
+
+@dataclass(frozen=True)
+class ScheduleForm:
+    """The usual form: a row for each job, with its id, start and completion."""
+
+    data: JobData
+    origin: float
+
+    def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
+        data = self.data
+        columns = {
+            data.noun: data.ids_at(plan.rows),
+            "start": data.clock.to_dates(plan.origin + plan.start),
+            "completion": data.clock.to_dates(plan.origin + (plan.start + data.durations(plan))),
+        }
+        return pd.DataFrame({**columns, **figures}, copy=False)
+
+    def empty(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=[self.data.noun, "start", "completion"])
+
+    def read(self, schedule: pd.DataFrame, details: Mapping[str, object]) -> Plan:
+        rows = self.rows_of(schedule)
+        times = np.bincount(rows, minlength=len(self.data))
+        if (times != 1).any():
+            row = int((times != 1).argmax())
+            raise InputError(
+                f"The schedule lists {quoted(self.data.ids[row])} {counted(times[row], 'time')}. "
+                f"List each {self.data.noun} once."
+            )
+        start = self.times_of(schedule, "start")
+        order = np.argsort(start, kind="stable")
+        stated = None
+        if "completion" in schedule:
+            stated = (self.times_of(schedule, "completion") - start)[order]
+        local = counted_from(self.origin, start[order])
+        return Plan(rows[order], local, self.origin, stated_duration=stated)
+
+    def rows_of(self, schedule: pd.DataFrame) -> np.ndarray:
+        data = self.data
+        ids = pd.Index(column_of(schedule, data.noun).astype(str))
+        rows = data.index.get_indexer(ids)
+        if (rows < 0).any():
+            raise InputError(
+                f"The schedule lists {quoted(ids[int(rows.argmin())])}, which is no {data.noun} of "
+                f"this problem. Use {listing(data.ids, 'or')}."
+            )
+        return rows
+
+    def times_of(self, schedule: pd.DataFrame, name: str) -> np.ndarray:
+        column = Column(name, Kind.TIME, "", required=True)
+        return validation.numbers(column_of(schedule, name), column, self.data.clock)
+
+
+def column_of(schedule: pd.DataFrame, name: str) -> pd.Series:
+    if name not in schedule:
+        raise InputError(f"The schedule has no column {quoted(name)}. Add it.")
+    return schedule[name]

@@ -1,0 +1,1 @@
+"""Run a problem through an exact algorithm or a model, and hand back a `Result`."""

@@ -1,0 +1,44 @@
+"""`build_model`: one of a problem's own formulations."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from jitsched import limits
+from jitsched.catalog import entry_of
+from jitsched.errors import InputError, NoTimeToBuild
+from jitsched.problems.base import Problem, definition_of
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+    from jitsched.models.formulations import Formulation
+
+
+def build_model(problem: Problem, formulation: str | None = None) -> ConcreteModel:
+    """A plain Pyomo model of the problem, to read, edit, solve or `check`."""
+    return _within_size_limit(problem, formulation).build(problem)
+
+
+def require_time_to_build(problem: Problem, formulation: str | None, seconds: float) -> None:
+    """Raise NoTimeToBuild if building would use up the time, since it cannot be cut short."""
+    chosen = _within_size_limit(problem, formulation)
+    size = chosen.size(definition_of(problem))
+    if (needed := size * chosen.seconds_each) > max(seconds, 0.5):
+        raise NoTimeToBuild(
+            f"The {chosen.name} model was not built: with about {size:,.0f} variables or rows, "
+            f"that alone would take some {math.ceil(needed)} s, and the time limit is "
+            f"{seconds:g} s. Raise --time-limit, or use fewer rows."
+        )
+
+
+def _within_size_limit(problem: Problem, formulation: str | None) -> Formulation:
+    chosen = entry_of(problem).formulation(formulation, definition_of(problem))
+    if (size := chosen.size(definition_of(problem))) > limits.MODEL_VARIABLES:
+        raise InputError(
+            f"The {chosen.name} model would have about {size:,.0f} variables or rows, and the "
+            f"limit is {limits.MODEL_VARIABLES:,}. Use the exact algorithm, which `check "
+            "--certificate-only` verifies without a model, or a smaller formulation."
+        )
+    return chosen

@@ -1,0 +1,58 @@
+"""Why no schedule exists, in words."""
+
+from functools import singledispatch
+
+from jitsched.errors import figure, listing
+from jitsched.problems.definition import Definition
+from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.proofs import Certificate, ChainConflict, MachineConflict, Overload
+from jitsched.problems.single_machine import SingleMachineDefinition
+
+
+@singledispatch
+def describe_conflict(conflict: Certificate, problem: Definition) -> str:
+    raise TypeError(f"{type(conflict).__name__} is not a conflict")
+
+
+@describe_conflict.register
+def _(conflict: ChainConflict, problem: SingleMachineDefinition) -> str:
+    chain = problem.data.frame.iloc[problem.chain(conflict.first, conflict.last)]
+    when, release = problem.data.clock.describe, chain["release"].iloc[0]
+    work = chain["processing"].sum()
+    who = f"{listing(chain.index)} need" if len(chain) > 1 else "it needs"
+    return (
+        f"No schedule exists in {'this' if problem.order == 'given' else 'any'} order: "
+        f"{conflict.first} is released at {when(release)}, and {who} {figure(work)}, so "
+        f"{conflict.last} ends at {when(release + work)}, {figure(conflict.amount)} after its "
+        f"deadline of {when(chain['deadline'].iloc[-1])}."
+    )
+
+
+@describe_conflict.register
+def _(conflict: Overload, problem: SingleMachineDefinition) -> str:
+    jobs, when = problem.data.frame.loc[list(conflict.jobs)], problem.data.clock.describe
+    return (
+        f"No schedule exists in any order: {listing(jobs.index)} must run between "
+        f"{when(jobs['release'].min())} and {when(jobs['deadline'].max())}, but the work takes "
+        f"{figure(jobs['processing'].sum())}, which is {figure(conflict.amount)} too long."
+    )
+
+
+@describe_conflict.register
+def _(conflict: MachineConflict, problem: MachineTimeDefinition) -> str:
+    name, when, amount = conflict.machine, problem.data.clock.describe, figure(conflict.amount)
+    row = problem.data.row_of(name)
+    machine = problem.data.frame.iloc[row]
+    if conflict.waiting:
+        need = machine["next_start_min"]
+        return (
+            f"No schedule exists: the next start of {name} must be at {when(need)} or later, but "
+            f"what it waits for ({listing(problem.waits_for[name])}) must end by "
+            f"{when(need - conflict.amount)}, which is {amount} too soon."
+        )
+    waiters = problem.data.frame.iloc[problem.waiting_rows(row)]["next_start_max"]
+    return (
+        f"No schedule exists: {name} cannot end before "
+        f"{when(machine['earliest_start'] + machine['processing'])}, but {waiters.idxmin()} waits "
+        f"for it and must start again by {when(waiters.min())}, which is {amount} sooner."
+    )

@@ -1,0 +1,162 @@
+"""One solve of one model, with the problem's own judgement of the answer."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+
+from jitsched.errors import ModelError, figure
+from jitsched.problems.base import Problem, definition_of, moved
+from jitsched.problems.definition import Definition
+from jitsched.problems.plan import Evaluation, Plan
+from jitsched.running.building import require_time_to_build
+from jitsched.running.result import Result, result_of
+from jitsched.running.sources import ModelSource
+from jitsched.running.variables import Parts, find_parts, read_values
+from jitsched.solvers.algebraic.answer import SolverAnswer
+from jitsched.solvers.algebraic.dispatch import solve_program
+from jitsched.solvers.algebraic.expressions import Node
+from jitsched.solvers.algebraic.program import Program
+from jitsched.solvers.algebraic.transformations import algebraic
+from jitsched.solvers.algebraic.translation import compile_model, only_objective
+from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.status import Status
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    problem: Problem
+    source: ModelSource
+    model: BlockData  # as it was solved: with no disjunctions left
+    origin: float  # the time that the model calls 0
+    program: Program
+    answer: SolverAnswer
+    plan: Plan | None
+    build_seconds: float
+    solve_seconds: float
+
+    @property
+    def definition(self) -> Definition:
+        return definition_of(self.problem)
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        if self.plan is None:
+            return None
+        return self.definition.evaluate(self.plan, self.definition.precision.time_tolerance)
+
+    @cached_property
+    def sloppiness(self) -> float:
+        """How far the answer's times may be from those of a point that the model truly allows."""
+        point = self.answer.point
+        return 0.0 if point is None else 2 * self.program.sloppiness(point)
+
+    @cached_property
+    def claimed(self) -> float | None:
+        """The model's own objective at its answer."""
+        point = self.answer.point
+        return None if point is None else self.program.sense * self.program.activity(point)[1]
+
+    @property
+    def bound(self) -> float | None:
+        """A lower bound on the model's optimum."""
+        if self.program.sense > 0:
+            return self.answer.bound
+        return self.claimed if self.answer.status is Status.OPTIMAL else None
+
+    @cached_property
+    def misprices(self) -> bool:
+        """Whether the problem's price for the answer is one that the model's figures rule out.
+
+        Short of the optimum, a model may hold slack that makes its own figure too high.
+        """
+        if self.plan is None or self.evaluation is None or self.claimed is None:
+            return False
+        if self.program.sense < 0 and self.answer.status is not Status.OPTIMAL:
+            return False
+        price = self.evaluation.objective
+        allowed = self.definition.precision.allowance(self.plan)
+        allowed += self.definition.precision.swing(self.plan, self.sloppiness)
+        too_high = self.bound is not None and self.bound > price + allowed
+        return too_high or not self.claimed >= price - allowed
+
+    @cached_property
+    def result(self) -> Result:
+        began = time.perf_counter() - self.build_seconds - self.solve_seconds
+        return result_of(self.problem, self._claim(), self.answer.solver, began)
+
+    def _claim(self) -> Claim:
+        status, message = self.answer.status, self.answer.message
+        if self.evaluation is None:
+            if status is Status.INFEASIBLE:
+                message = "The model has no solution."
+            return Claim(status, bound=self.bound, message=message)
+        if violations := self.evaluation.violations:
+            message = f"The model's answer is not a schedule: {violations[0]}."
+            return Claim(Status.UNKNOWN, message=message)
+        if self.misprices:
+            assert self.claimed is not None
+            message = (
+                f"The model prices its schedule at {figure(self.claimed)} and the problem at "
+                f"{figure(self.evaluation.objective)}, so the model's optimum proves nothing."
+            )
+            return Claim(Status.FEASIBLE, self.plan, message=message)
+        assert self.plan is not None
+        gap = 0.0 if self.bound is None else self.evaluation.objective - self.bound
+        if status is Status.OPTIMAL and abs(gap) > self.definition.precision.allowance(self.plan):
+            message = f"The solver's answer and its bound are {abs(gap):.3g} apart."
+            bound = self.bound if gap > 0 else None
+            return Claim(Status.FEASIBLE, self.plan, bound=bound, message=message)
+        if status is Status.OPTIMAL and not self.source.is_ours:
+            message = "Optimal for the given model. `check` says whether that fits the problem."
+            message = f"{message} {self.answer.remark}".strip()
+        return Claim(status, self.plan, bound=self.bound, message=message)
+
+
+def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float) -> ModelRun:
+    """The seconds cover building one of our own models. A user's `build` takes what it needs."""
+    definition = definition_of(problem)
+    if source.is_ours:
+        require_time_to_build(problem, source.formulation, seconds)
+    began = time.perf_counter()
+    # A user's model may name absolute times, so only ours are built on a moved clock.
+    origin = definition.origin if source.is_ours else 0.0
+    given = source.build(moved(problem, origin) if origin else problem)
+    built = time.perf_counter()
+    try:
+        model = algebraic(given)
+        parts = find_parts(definition, model)
+        program = replace(compile_model(model), unit=definition.precision.cost_unit)
+        if source.is_ours:
+            seconds -= time.perf_counter() - began
+        answer = solve_program(
+            program, solver, seconds, start_variables(parts), definition.origin - origin
+        )
+        if answer.unbounded:
+            raise ModelError(
+                "The model is unbounded: its objective improves without end. Look for a variable "
+                "with no lower bound, a missing constraint, or the wrong sense.",
+                only_objective(model).parent_component().local_name,
+            )
+        plan = None
+        if answer.point is not None:
+            program.load(answer.point)
+            plan = definition.decisions.read(read_values(parts), origin)
+            if model is not given:
+                _copy_values(model, given)
+    except ModelError as error:
+        raise source.located(error) from error.__cause__
+    timings = built - began, time.perf_counter() - built
+    return ModelRun(problem, source, model, origin, program, answer, plan, *timings)
+
+
+def start_variables(parts: Parts) -> list[Node]:
+    return list(parts.get("start", {}).values())
+
+
+def _copy_values(solved: BlockData, original: BlockData) -> None:
+    for variable in original.component_data_objects(pyo.Var):
+        if (twin := solved.find_component(variable)) is not None:
+            variable.set_value(twin.value, skip_validation=True)

@@ -1,0 +1,1 @@
+"""What compiled code shares: Numba itself, the jobs as arrays, and penalties as a tape."""

@@ -1,0 +1,86 @@
+"""Numba, loaded only when an instance is large enough to repay it."""
+
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Starting Numba takes longer than interpreting a kernel on arrays of up to this many rows.
+INTERPRET_UP_TO = 64
+
+_DISPATCHERS: list[Any] = []
+
+
+class _Kernel:
+    def __init__(
+        self, function: Callable[..., Any], always: bool = False, inline: bool = False
+    ) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._always = always
+        self._options = {"nogil": True, "error_model": "numpy"}
+        if inline:
+            self._options |= {"forceinline": True, "_nrt": False}
+
+    def __call__(self, *arguments: object) -> Any:
+        if self._always or _longest(arguments) > INTERPRET_UP_TO:
+            return self.compiled(*arguments)
+        with np.errstate(all="ignore"):
+            return self._function(*arguments)
+
+    @cached_property
+    def compiled(self) -> Any:
+        import numba
+
+        try:
+            compiled = numba.njit(cache=True, **self._options)(self._function)
+        except RuntimeError:  # neither the package's folder nor the user's cache is writable
+            compiled = numba.njit(**self._options)(self._function)
+        _DISPATCHERS.append(compiled)
+        return compiled
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when one kernel calls another."""
+        return self.compiled._numba_type_
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function whose work is about linear in its arrays, unless they are tiny."""
+    return cast(Function, _Kernel(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a function for inner loops: inlined, and with no counting of references to arrays.
+
+    That makes it about ten times cheaper to call. It cannot create an array or return one.
+    """
+    return cast(Function, _Kernel(function, inline=True))
+
+
+def heavy_kernel(function: Function) -> Function:
+    """Compile a function that does much work even on tiny arrays."""
+    return cast(Function, _Kernel(function, always=True))
+
+
+def _longest(argument: object) -> int:
+    if isinstance(argument, np.ndarray):
+        return len(argument)
+    return max(map(_longest, argument), default=0) if isinstance(argument, tuple) else 0
+
+
+def prepare(function: Any, *arguments: object) -> bool:
+    """Make a kernel ready for these arguments. True if that took compiling, not just the cache."""
+    import numba
+
+    misses = sum(function.compiled.stats.cache_misses.values())
+    function.compiled.compile(tuple(map(numba.typeof, arguments)))
+    return sum(function.compiled.stats.cache_misses.values()) > misses
+
+
+def count_ready() -> int:
+    """Grows whenever a kernel is compiled or loaded, which lets a benchmark leave that out."""
+    return sum(len(dispatcher.overloads) for dispatcher in _DISPATCHERS)

@@ -1,0 +1,162 @@
+"""Iterated dynasearch (Congram, Potts and van de Velde, 2002), with insertions as well as swaps.
+
+A move rearranges one stretch of the order and leaves the times outside it alone. Moves on separate
+stretches are therefore independent, and dynamic programming finds the best set of them at once.
+Each new order is then timed optimally. At a local optimum, a few random swaps give a new start.
+"""
+
+import numpy as np
+
+from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
+from jitsched.solvers.exact.kernels.curves import cost, slope
+from jitsched.solvers.exact.order.instance import (
+    Instance,
+    Record,
+    is_closed,
+    submit,
+    time_optimally,
+)
+
+SPAN = 100  # the longest stretch that one move covers
+_SWAP, _FORWARD, _BACKWARD = range(3)
+# The columns of the table of places. One row holds all that pricing a job needs.
+_EARLIEST, _LATEST, _EARLY, _TARDY, _EARLY_WEIGHT, _TARDY_WEIGHT, _EARLY_CURVE, _TARDY_CURVE = (
+    range(8)
+)
+
+
+@heavy_kernel
+def iterate(instance: Instance, record: Record, kicks: int, seed: int, stop: np.ndarray) -> None:
+    np.random.seed(seed)
+    order, start = record.order.copy(), np.empty(len(record.order))
+    for kick in range(kicks):
+        total = time_optimally(instance, order, start)
+        while total < np.inf:
+            submit(record, order, total)
+            if stop[0] or is_closed(record):
+                return
+            if not _apply_best_moves(instance, order, start, 1e-10 * total, stop):
+                break
+            before, total = total, time_optimally(instance, order, start)
+            if total >= before:
+                break
+        if stop[0]:
+            return
+        if kick % 8 == 7 or total == np.inf:
+            order = record.order.copy()
+        _kick(instance, order, start)
+
+
+@kernel
+def _kick(instance: Instance, order: np.ndarray, start: np.ndarray) -> None:
+    """A few random swaps, near or far, that keep the order feasible."""
+    count = len(order)
+    reach = min(count, SPAN) if np.random.random() < 0.5 else min(count, 8)
+    first = np.random.randint(count - reach + 1)
+    has_deadlines = instance.jobs.latest.min() < np.inf
+    for _ in range(np.random.randint(2, 8)):
+        i, k = first + np.random.randint(reach), first + np.random.randint(reach)
+        order[i], order[k] = order[k], order[i]
+        if has_deadlines and time_optimally(instance, order, start) == np.inf:
+            order[i], order[k] = order[k], order[i]
+
+
+@kernel
+def _apply_best_moves(
+    instance: Instance, order: np.ndarray, start: np.ndarray, least_gain: float, stop: np.ndarray
+) -> bool:
+    count, linear, tape = len(order), instance.linear, instance.jobs.tape
+    length, table = instance.jobs.processing[order], _places(instance, order)
+
+    def price(place: int, time: float) -> float:
+        if time < table[place, _EARLIEST] or time > table[place, _LATEST]:
+            return np.inf
+        earliness, tardiness = table[place, _EARLY] - time, time - table[place, _TARDY]
+        early_weight, tardy_weight = table[place, _EARLY_WEIGHT], table[place, _TARDY_WEIGHT]
+        if linear:
+            return max(early_weight * earliness, tardy_weight * tardiness, 0.0)
+        if earliness > 0:
+            return cost(tape, int(table[place, _EARLY_CURVE]), early_weight, earliness)
+        return cost(tape, int(table[place, _TARDY_CURVE]), tardy_weight, tardiness)
+
+    now = np.empty(count)
+    for place in range(count):
+        now[place] = price(place, start[place])
+    slopes = _slopes_so_far(instance, order, start)
+    best = np.zeros(count + 1)  # the best change in cost within the first k places
+    source, move = np.full(count, -1), np.zeros(count, np.int64)
+    pulled = np.zeros(count)  # the change for the jobs after place i, if its job leaves
+    for k in range(count):
+        if stop[0]:
+            return False
+        record, pushed = best[k] - least_gain, 0.0
+        end = start[k] + length[k]
+        for i in range(k - 1, max(k - SPAN, -1), -1):
+            pulled[i] += price(k, start[k] - length[i]) - now[k]
+            pushed += price(i, start[i] + length[k]) - now[i]
+            i_last, k_first = price(i, end - length[i]) - now[i], price(k, start[i]) - now[k]
+            if best[i] + i_last + pulled[i] < record:
+                record, source[k], move[k] = best[i] + i_last + pulled[i], i, _FORWARD
+            if best[i] + k_first + pushed < record:
+                record, source[k], move[k] = best[i] + k_first + pushed, i, _BACKWARD
+            # Costs are convex, so their slopes bound what shifting the jobs in between changes.
+            swapped, shift = best[i] + i_last + k_first, length[k] - length[i]
+            if swapped + shift * (slopes[k] - slopes[i + 1]) < record:
+                for between in range(i + 1, k):
+                    swapped += price(between, start[between] + shift) - now[between]
+                if swapped < record:
+                    record, source[k], move[k] = swapped, i, _SWAP
+        best[k + 1] = best[k] if source[k] < 0 else record
+    last = count - 1
+    while last > 0:
+        if source[last] >= 0:
+            apply_move(order, source[last], last, move[last])
+            last = source[last]
+        last -= 1
+    return best[count] < 0
+
+
+@kernel
+def _places(instance: Instance, order: np.ndarray) -> np.ndarray:
+    jobs, table = instance.jobs, np.empty((len(order), 8))
+    early_weight = instance.early_rate if instance.linear else jobs.early_weight
+    tardy_weight = instance.tardy_rate if instance.linear else jobs.tardy_weight
+    for place, job in enumerate(order):
+        row = table[place]
+        row[_EARLIEST] = jobs.earliest[job] - 2 * instance.slack
+        row[_LATEST] = jobs.latest[job] + 2 * instance.slack
+        row[_EARLY], row[_TARDY] = jobs.early_before[job], jobs.tardy_after[job]
+        row[_EARLY_WEIGHT], row[_TARDY_WEIGHT] = early_weight[job], tardy_weight[job]
+        row[_EARLY_CURVE], row[_TARDY_CURVE] = jobs.early_curve[job], jobs.tardy_curve[job]
+    return table
+
+
+@kernel
+def _slopes_so_far(instance: Instance, order: np.ndarray, start: np.ndarray) -> np.ndarray:
+    jobs, sums = instance.jobs, np.zeros(len(order) + 1)
+    for place, job in enumerate(order):
+        earliness, tardiness = (
+            jobs.early_before[job] - start[place],
+            start[place] - jobs.tardy_after[job],
+        )
+        sums[place + 1] = sums[place]
+        if earliness > 0:
+            sums[place + 1] -= slope(
+                jobs.tape, jobs.early_curve[job], jobs.early_weight[job], earliness
+            )
+        elif tardiness > 0:
+            sums[place + 1] += slope(
+                jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness
+            )
+    return sums
+
+
+@kernel
+def apply_move(order: np.ndarray, i: int, k: int, move: int) -> None:
+    """Swap the jobs at the places i < k, or take one of them to the other's place."""
+    if move == _SWAP:
+        order[i], order[k] = order[k], order[i]
+        return
+    for step in range(k - i):
+        place = i + step if move == _FORWARD else k - 1 - step
+        order[place], order[place + 1] = order[place + 1], order[place]

@@ -1,0 +1,135 @@
+"""What the kernels for a sum objective share: the jobs, their costs, and the record so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jitsched.solvers.exact.kernels import curves
+from jitsched.solvers.exact.kernels.compiling import heavy_kernel, inner_kernel, kernel
+from jitsched.solvers.exact.kernels.jobs import Jobs, is_piecewise_linear, work_before
+from jitsched.solvers.exact.timing.min_sum import convex_times, piecewise_linear_times
+
+UPPER, LOWER, UNIT = range(3)
+
+
+class Instance(NamedTuple):
+    jobs: Jobs
+    slack: float  # an overrun that counts as rounding
+    piecewise_linear: bool
+    linear: bool  # if so, the two arrays below are the whole cost for each unit of time
+    early_rate: np.ndarray
+    tardy_rate: np.ndarray
+
+
+class Record(NamedTuple):
+    """Kernels update this in place, so it is current whenever they are stopped."""
+
+    order: np.ndarray
+    numbers: np.ndarray  # the order's cost, a lower bound, and a unit that divides every cost or 0
+
+
+def instance_of(jobs: Jobs, slack: float) -> Instance:
+    tape, piecewise = jobs.tape, is_piecewise_linear(jobs)
+    linear = piecewise and not tape[:, curves.SECOND].any()
+    rates = np.zeros(len(tape))
+    if linear:
+        curve_of_row = np.cumsum(np.append(0, tape[:-1, curves.CODE] == curves.END))
+        rates = np.bincount(curve_of_row, tape[:, curves.FIRST])[curve_of_row]
+    early, tardy = rates[jobs.early_curve], rates[jobs.tardy_curve]
+    return Instance(
+        jobs, slack, piecewise, linear, early * jobs.early_weight, tardy * jobs.tardy_weight
+    )
+
+
+def common_due_date(instance: Instance) -> float | None:
+    """The due date, if costs are linear and the jobs differ only in their lengths and weights."""
+    jobs = instance.jobs
+    due = np.concatenate([jobs.early_before + jobs.processing, jobs.tardy_after + jobs.processing])
+    unconstrained = np.ptp(jobs.earliest) == 0 and np.isinf(jobs.latest).all()
+    common = instance.linear and unconstrained and np.ptp(due) <= instance.slack
+    return float(due[0]) if common else None
+
+
+@kernel
+def cutoff(record: Record) -> float:
+    """A schedule has to cost this much or less to count as better than the record."""
+    upper = record.numbers[UPPER]
+    return upper - max(0.999 * record.numbers[UNIT], 1e-9 * upper, 1e-300)
+
+
+@kernel
+def is_closed(record: Record) -> bool:
+    return record.numbers[LOWER] > cutoff(record)
+
+
+@kernel
+def submit(record: Record, order: np.ndarray, cost: float) -> None:
+    if cost < record.numbers[UPPER]:
+        for place in range(len(order)):
+            record.order[place] = order[place]
+        record.numbers[UPPER] = cost
+
+
+@inner_kernel
+def job_cost(jobs: Jobs, job: int, start: float) -> float:
+    """What a job costs at a start, whatever its release and deadline."""
+    if start < jobs.early_before[job]:
+        earliness = jobs.early_before[job] - start
+        return curves.cost(jobs.tape, jobs.early_curve[job], jobs.early_weight[job], earliness)
+    tardiness = start - jobs.tardy_after[job]
+    return curves.cost(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness)
+
+
+@kernel
+def job_costs(jobs: Jobs, start: np.ndarray) -> np.ndarray:
+    costs = np.empty(len(start))
+    for job in range(len(start)):
+        costs[job] = job_cost(jobs, job, start[job])
+    return costs
+
+
+@heavy_kernel
+def time_optimally(instance: Instance, order: np.ndarray, start: np.ndarray) -> float:
+    """Fill in the best start for each place of an order. Returns the cost, infinite if none fit."""
+    return time_between(instance, order, start, -np.inf, np.inf)
+
+
+@heavy_kernel
+def time_between(
+    instance: Instance, order: np.ndarray, start: np.ndarray, opens: float, closes: float
+) -> float:
+    """The same for some of the jobs, with the machine free only from `opens` to `closes`."""
+    jobs, count = instance.jobs, len(order)
+    processing = jobs.processing[order]
+    before = work_before(processing)
+    floor, ceiling = np.empty(count), np.empty(count)
+    early_before, tardy_after = np.empty(count), np.empty(count)
+    lowest, highest = np.inf, -np.inf
+    for place in range(count):
+        job = order[place]
+        floor[place] = max(jobs.earliest[job], opens) - before[place]
+        ceiling[place] = min(jobs.latest[job], closes - processing[place]) - before[place]
+        early_before[place] = jobs.early_before[job] - before[place]
+        tardy_after[place] = jobs.tardy_after[job] - before[place]
+        lowest = min(lowest, early_before[place], ceiling[place])
+        highest = max(highest, early_before[place])
+    for place in range(count):
+        lowest = floor[place] = max(lowest, floor[place])
+        if lowest > ceiling[place] + instance.slack:
+            return np.inf
+    for place in range(count - 1, -1, -1):
+        highest = min(highest, ceiling[place])
+        ceiling[place] = max(highest, floor[place])
+
+    weights = jobs.early_weight[order], jobs.tardy_weight[order]
+    shapes = jobs.early_curve[order], jobs.tardy_curve[order], jobs.tape
+    line = Jobs(floor, ceiling, early_before, tardy_after, processing, *weights, *shapes)
+    if instance.piecewise_linear:
+        idle = piecewise_linear_times(line, floor, ceiling)
+    else:
+        idle = convex_times(line, floor, ceiling, 1e-15 * (before + processing))
+    total = 0.0
+    for place in range(count):
+        start[place] = idle[place] + before[place]
+        total += job_cost(line, place, idle[place])
+    return total

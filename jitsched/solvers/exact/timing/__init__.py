@@ -1,0 +1,1 @@
+"""The best start times for jobs whose order is known."""

@@ -1,6 +1,0 @@
-"""Any other solver that Pyomo knows, by its name or by the path of its executable."""
-
-from jitsched.solvers.external.finding import KNOWN, find
-from jitsched.solvers.external.solving import solve
-
-__all__ = ["KNOWN", "find", "solve"]
