@@ -24,6 +24,10 @@ def test_a_slice_of_the_sweep(numbers):
     assert {n: reason for n, (outcome, reason) in outcomes.items() if outcome != "right"} == {}
 
 
+def test_a_dual_models_rough_schedule_is_not_held_against_it():
+    assert scales.outcome_of(5020)[0] != "false"
+
+
 def test_the_sweep_notices_a_false_claim():
     case = scales.case_number(25)
     report = check(case.problem())

@@ -7,6 +7,7 @@ from functools import cached_property
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
+from jitsched import limits
 from jitsched.errors import ModelError, figure
 from jitsched.problems.base import Problem, definition_of, moved
 from jitsched.problems.definition import Definition
@@ -79,6 +80,9 @@ class ModelRun:
         price = self.evaluation.objective
         allowed = self.definition.precision.allowance(self.plan)
         allowed += self.definition.precision.swing(self.plan, self.sloppiness)
+        if self.program.sense < 0 and self.program.nonlinear:
+            # A schedule read off a dual solution has only half the digits of its objective.
+            allowed /= limits.TOLERANCE**0.5
         too_high = self.bound is not None and self.bound > price + allowed
         return too_high or not self.claimed >= price - allowed
 

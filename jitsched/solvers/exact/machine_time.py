@@ -29,7 +29,7 @@ from jitsched.solvers.status import Status
 
 
 def solve(problem: MachineTimeDefinition, budget: Budget) -> Claim:
-    data, origin, ids = problem.data, problem.origin, problem.data.ids
+    data, origin = problem.data, problem.origin
     awaited, awaited_from = problem.awaited, problem.awaited_from
     processing = data["processing"]
 
@@ -40,7 +40,7 @@ def solve(problem: MachineTimeDefinition, budget: Budget) -> Claim:
     squeezed = earliest - latest
     if (faulty := squeezed > ROUNDING * (data["earliest_start"] + processing)).any():
         row = int(np.where(faulty, squeezed, 0).argmax())
-        conflict = MachineConflict(ids[row], False, float(squeezed[row]))
+        conflict = MachineConflict(data.id_at(row), False, float(squeezed[row]))
         return Claim(Status.INFEASIBLE, certificate=conflict)
 
     machines = jobs_of(problem, earliest, np.maximum(earliest, latest))
@@ -52,10 +52,10 @@ def solve(problem: MachineTimeDefinition, budget: Budget) -> Claim:
     row = int(waiting_cost.argmax())
     if np.isnan(waiting_cost[row]):
         short = need[row] - (latest + processing)[problem.awaited_rows(row)].max()
-        conflict = MachineConflict(ids[row], True, float(short))
+        conflict = MachineConflict(data.id_at(row), True, float(short))
         return Claim(Status.INFEASIBLE, certificate=conflict)
     waiting = bool(waiting_cost[row] > own_cost.max())
-    proof = BlockingMachine(ids[row if waiting else own_cost.argmax()], waiting)
+    proof = BlockingMachine(data.id_at(row if waiting else int(own_cost.argmax())), waiting)
     rows = stable_order(start)
     return Claim(Status.OPTIMAL, Plan(rows, start[rows], origin), proof)
 

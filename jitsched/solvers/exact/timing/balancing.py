@@ -21,7 +21,7 @@ def best_for_chain(
     earliness, tardiness = jobs.early_before[first] - time, time - jobs.tardy_after[last]
     early_cost = cost(tape, early_curve, early_weight, earliness)
     tardy_cost = cost(tape, tardy_curve, tardy_weight, tardiness)
-    if time != crossing:
+    if time != crossing or early_cost == tardy_cost:
         return time, max(early_cost, tardy_cost)
     blur = 1e-15 * abs(time)
     early_swing = cost(tape, early_curve, early_weight, earliness + blur) - early_cost
