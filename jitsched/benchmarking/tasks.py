@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched.catalog import CATALOG
-from jitsched.problems.base import Problem
+from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Options
 
 Row = dict[str, Any]
@@ -44,6 +44,8 @@ class Instance:
             else pd.util.hash_pandas_object(self.data.jobs).to_numpy().tobytes()
         )
         described = json.dumps([self.problem, self.name, self.options], sort_keys=True)
+        if self.data is not None and (clock := definition_of(self.data).data.clock).working:
+            described += json.dumps(clock.settings, default=str)
         return hashlib.sha256(described.encode() + content).hexdigest()
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from jitsched import limits
 from jitsched.errors import InputError, figure, unknown_choice
 from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.clock import ENDS
 from jitsched.problems.single_machine import SingleMachine, SingleMachineDefinition
 from jitsched.solvers.exact.timing.line import Line
 
@@ -67,8 +68,8 @@ def repair(problem: Problem, move: str = "deadlines") -> Repair:
     amounts = after[changed] - before[changed]
     changes = {
         "job": definition.data.ids[rows[changed]],
-        "before": definition.data.clock.to_dates(before[changed]),
-        "after": definition.data.clock.to_dates(after[changed]),
+        "before": definition.data.clock.to_dates(before[changed], column in ENDS),
+        "after": definition.data.clock.to_dates(after[changed], column in ENDS),
         "change": amounts,
     }
     repaired = problem.replace(problem.jobs.assign(**{column: values}))

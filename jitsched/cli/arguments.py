@@ -50,6 +50,8 @@ _READING: dict[str, tuple[type, str, str]] = {
     "dates": (str, "HOW", "day-first, month-first, serial or numbers, if in doubt."),
     "start": (str, "DATE", 'The date of time 0, such as "2027-03-15 06:00".'),
     "unit": (str, "UNIT", "seconds, minutes, hours, days or weeks."),
+    "calendar": (str, "HOURS", 'Count only working time, as in "Mon-Fri 08:00-16:00".'),
+    "holidays": (list[str], "DATES", "Days off, as in 2027-03-26,2027-12-24..2027-12-31."),
 }
 # Each of these is offered by the problems that have its column.
 _FOR_COLUMN: dict[str, dict[str, tuple[type, str, str]]] = {

@@ -8,7 +8,8 @@ import pandas as pd
 
 from jitsched.errors import TableError, quoted
 from jitsched.problems.aliases import UNIT_WORDS
-from jitsched.problems.clock import SECONDS, is_iso
+from jitsched.problems.clock import SECONDS
+from jitsched.problems.moments import is_iso
 
 ORDERS = ("day-first", "month-first", "serial", "numbers")
 _SERIAL_ZERO = pd.Timestamp("1899-12-30")

@@ -20,9 +20,11 @@ from jitsched.io.priorities import Priorities, weights_by_word
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.table import Table
 from jitsched.problems.base import Problem, definition_class, definition_of, with_provenance
-from jitsched.problems.clock import Clock, Moment
+from jitsched.problems.clock import Clock
+from jitsched.problems.moments import Moment, date_text
 from jitsched.problems.named import problem_named
 from jitsched.problems.schema import Column, Kind
+from jitsched.problems.shifts import Holidays, holidays_of
 from jitsched.problems.validation import is_empty, numbers
 
 log = logging.getLogger("jitsched")
@@ -48,6 +50,8 @@ def read(
     dates: str | None = None,
     start: Moment | None = None,
     unit: str | None = None,
+    calendar: str | None = None,
+    holidays: Holidays | None = None,
     instance: int | None = None,
     h: float | None = None,
     jobs: int | None = None,
@@ -70,6 +74,7 @@ def read(
     decimal: "point" or "comma".
     dates: "day-first" or "month-first"; "serial" or "numbers" for what look like a spreadsheet's.
     start, unit: the date of time 0, and the unit of the numbers.
+    calendar, holidays: count only working time, as in "Mon-Fri 08:00-16:00" and ["2027-03-26"].
     instance, h, jobs: for an OR-Library file, the instance's number from 1, the common due date's
         share of the work, and the instances' size if the file does not hold 125.
     options: the problem's own.
@@ -120,10 +125,14 @@ def read(
         table = Table(layout, vocabulary)
         table.refuse_uncalculated()
         table.weigh(weights)
+        days_off = holidays_of(holidays)
+        if calendar is not None or days_off:
+            table.refuse_long_units()
         unit = table.convert(start, unit, _DECIMALS[decimal], dates, skip_zero_lengths)
+        clock = Clock(start, unit, calendar, days_off)
         if due is not None:
-            table.supply("due", _common_due(due, Clock(start, unit)))
-        made = kind(table.columns, start=start, unit=unit, **options)
+            table.supply("due", _common_due(due, clock))
+        made = kind(table.columns, **clock.settings | options)
     except InputError as error:
         if str(error).startswith("option "):
             raise
@@ -198,6 +207,18 @@ def _bytes_of(source: Any) -> bytes:
     return data.encode(errors="replace") if isinstance(data, str) else data
 
 
+def _report_clock(clock: Clock) -> None:
+    if clock.working is None or clock.start is None:
+        return
+    if (opens := clock.describe(0.0)) != date_text(clock.start):
+        log.info("The start lies outside working hours, so work begins at %s.", opens)
+    if clock.zone is None and clock.start.utcoffset():
+        log.warning(
+            "The start has a fixed offset, so the calendar will not follow summer time. "
+            'To make it, name the zone, as in --start "2027-03-15 06:00 Europe/Berlin".'
+        )
+
+
 def _report(problem: Problem, table: Table, where: str) -> None:
     readings = (
         name if h.text == name else f"{quoted(h.text)} as {name}"
@@ -209,6 +230,7 @@ def _report(problem: Problem, table: Table, where: str) -> None:
         counted(len(problem), definition_of(problem).data.noun),
         listing(readings, most=30),
     )
+    _report_clock(definition_of(problem).data.clock)
     if table.ignored:
         log.warning("Ignored %s.", listing(map(quoted, table.ignored)))
     for column in definition_of(problem).COLUMNS:

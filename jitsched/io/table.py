@@ -16,7 +16,8 @@ from jitsched.io.headers import Header, Vocabulary
 from jitsched.io.layout import Layout
 from jitsched.io.numbers import read_numbers
 from jitsched.problems.aliases import UNIT_WORDS
-from jitsched.problems.clock import SECONDS, Clock, Moment
+from jitsched.problems.clock import LONG_UNITS, SECONDS, Clock
+from jitsched.problems.moments import Moment
 from jitsched.problems.schema import Kind
 from jitsched.problems.unread import UNCALCULATED
 from jitsched.problems.validation import is_empty
@@ -68,6 +69,21 @@ class Table:
         for name in worded or (names if weights else []):
             self.columns[name] = priorities.as_weights(self.columns[name], name, weights)
             log.info("Turned the priorities in %s into weights.", quoted(self.headers[name].text))
+
+    def refuse_long_units(self) -> None:
+        """Under a calendar, 2 days could be 48 working hours, or 16."""
+        cure = "which have no fixed length under a calendar. Give working hours or minutes."
+        for name in self._named(Kind.TIME, Kind.LENGTH):
+            cells, unit = self.columns[name], self.headers[name].unit
+            if unit in LONG_UNITS:
+                raise TableError(f"it counts in {unit}, {cure}", name)
+            if cells.dtype.kind != "O" or self._schema[name].kind is Kind.TIME:
+                continue
+            for cell in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
+                unit = UNIT_WORDS.get(cell.strip("0123456789.,()[] ").lower())
+                if unit in LONG_UNITS:
+                    reason = f"{quoted(cell)} counts in {unit}, {cure}"
+                    raise TableError(reason, name, [(cells == cell).argmax()])
 
     def convert(
         self,

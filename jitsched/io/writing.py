@@ -13,6 +13,7 @@ from jitsched.errors import InputError
 from jitsched.io.documents import document, dumps, plain
 from jitsched.io.files import FilePath, check_target, replacing, write_text
 from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.clock import ENDS
 from jitsched.problems.schema import Kind
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def problem_table(problem: Problem) -> pd.DataFrame:
         if column.numeric and column.name in table:
             values = table[column.name].replace([np.inf, -np.inf], np.nan)
             if column.kind is Kind.TIME and data.clock.start is not None:
-                table[column.name] = data.clock.to_dates(values.to_numpy())
+                table[column.name] = data.clock.to_dates(values.to_numpy(), column.name in ENDS)
             else:
                 table[column.name] = (
                     values.astype("Int64") if (values.dropna() % 1 == 0).all() else values

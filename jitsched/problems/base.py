@@ -9,18 +9,21 @@ import pandas as pd
 
 from jitsched import limits
 from jitsched.errors import InputError, counted, unknown_choice
-from jitsched.problems.clock import Clock, Moment
+from jitsched.problems.clock import Clock
 from jitsched.problems.definition import Definition
 from jitsched.problems.job_data import JobData
+from jitsched.problems.moments import Moment
 from jitsched.problems.plan import Evaluation
 from jitsched.problems.schema import Options, TableLike
+from jitsched.problems.shifts import Holidays
 
 
 class Problem:
     """A validated, immutable scheduling problem.
 
     `table` is a DataFrame, a dict of columns or a list of rows. If it holds dates, `start` is the
-    date of time 0 and `unit` is the unit of its numbers.
+    date of time 0 and `unit` is the unit of its numbers. With a `calendar`, such as "Mon-Fri
+    08:00-16:00", or `holidays`, the numbers count working time.
     """
 
     name: ClassVar[str]
@@ -37,6 +40,8 @@ class Problem:
         *,
         start: Moment | None = None,
         unit: str | None = None,
+        calendar: str | None = None,
+        holidays: Holidays | None = None,
         **options: object,
     ) -> None:
         kind = self._DEFINED_BY
@@ -44,7 +49,7 @@ class Problem:
         for name in options.keys() - declared.keys():
             raise unknown_choice(f"option of {self.name}", name, declared)
         checked = {n: o.checked(options.get(n, o.default)) for n, o in declared.items()}
-        data = JobData.of(table, kind.COLUMNS, Clock(start, unit))
+        data = JobData.of(table, kind.COLUMNS, Clock(start, unit, calendar, holidays))
         vars(self)["_definition"] = kind(data, checked)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -78,9 +83,11 @@ class Problem:
     def replace(self, table: TableLike | None = None, **options: object) -> Self:
         """A problem like this one, with another table or other options."""
         data = self._definition.data
-        settings: Options = {"start": data.clock.start, "unit": data.clock.unit, **self.options}
+        settings: Options = {**data.clock.settings, **self.options}
         settings.update(options)
         problem = type(self)(self.jobs if table is None else table, **settings)
+        if table is None:
+            _refuse_other_hours(data.clock, problem._definition.data.clock)
         ignored = tuple(dict.fromkeys(data.ignored + problem.ignored))
         return with_provenance(problem, data.source, ignored)
 
@@ -101,6 +108,15 @@ class Problem:
 
 
 SomeProblem = TypeVar("SomeProblem", bound=Problem)
+
+
+def _refuse_other_hours(old: Clock, new: Clock) -> None:
+    """A problem keeps numbers, not dates, and under other working hours they are other dates."""
+    if old.start is not None and (old.calendar, old.holidays) != (new.calendar, new.holidays):
+        raise InputError(
+            "Another calendar or other holidays would move the table's dates. Give the table "
+            "with its dates again, as in problem.replace(table, holidays=...)."
+        )
 
 
 def definition_of(problem: Problem) -> Definition:

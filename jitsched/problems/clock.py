@@ -1,19 +1,31 @@
 """Dates and durations as numbers on the problem's time axis, and back.
 
-Time is continuous: a day has 24 hours, with no shifts or holidays.
+Under a calendar the axis is working time. Models and algorithms see only its numbers, so none of
+them knows of shifts.
 """
 
-import re
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from jitsched.errors import InputError, TableError, figure, quoted, unknown_choice
-from jitsched.problems.schema import Column, Kind
+from jitsched.problems.moments import (
+    SKIPPED,
+    Moment,
+    as_date,
+    date_text,
+    in_zone,
+    is_skipped,
+    start_of,
+)
+from jitsched.problems.schema import Column, Kind, Options
+from jitsched.problems.shifts import Holidays, holidays_of, shifts_of
+from jitsched.problems.working_time import WorkingTime
 
-Moment = str | date | np.datetime64  # a date, as a user may give one
 Times = np.ndarray | pd.DatetimeIndex
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
@@ -25,85 +37,167 @@ _SHORT = {
     "weeks": "wk wks",
 }
 UNITS = {name: unit for unit in SECONDS for name in (unit, unit[:-1], *_SHORT[unit].split())}
+LONG_UNITS = ("days", "weeks")  # these have no fixed length in working time
 
-_ISO = re.compile(
-    r"\d{4}([-/.])\d\d?\1\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?", re.ASCII
-)
-_SKIPPED = "never happens in its time zone, as the clocks go forward then. Correct it."
+# The columns that say when something ends. Every other time says when something starts.
+ENDS = frozenset({"completion", "due", "due_from", "due_to", "deadline", "window_end", "end"})
+
+_THOUSAND_YEARS = 3e16  # microseconds
+_ON_THE_EDGE = 1e-7  # in units: so that a solver's last digits do not move an end to the next day
 
 
 class Clock:
-    """Time 0 is the date `start`, and one unit of time is `unit`."""
+    """Time 0 is the date `start`, and one unit of time is `unit`.
 
-    def __init__(self, start: Moment | None = None, unit: str | None = None) -> None:
+    With a `calendar` or `holidays`, the clock runs only in working time.
+    """
+
+    def __init__(
+        self,
+        start: Moment | None = None,
+        unit: str | None = None,
+        calendar: str | None = None,
+        holidays: Holidays | None = None,
+    ) -> None:
         if unit is not None and str(unit).lower() not in UNITS:
             raise unknown_choice("option unit", unit, SECONDS)
         self.unit = None if unit is None else UNITS[unit.lower()]
-        if _is_skipped(start):
-            raise InputError(f"option start: {quoted(start)} {_SKIPPED}")
-        self.start = None if start is None else _as_date(start)
+        self.start = None if start is None else start_of(start)
+        self.calendar, self.holidays = calendar, holidays_of(holidays)
+        self.working: WorkingTime | None = None
         self.resolution = 0.0  # in units: how far `to_dates` may round a time
-        if start is None:
-            return
+        if self.start is not None:
+            if self.unit is None:
+                raise InputError(
+                    "option start needs the unit of the numbers too. Add --unit hours, say."
+                )
+            self.resolution = 1e-6 / self.seconds
+        if calendar is not None or self.holidays:
+            self.working = self._working_time()
+            self.resolution = max(self.resolution, _ON_THE_EDGE)
+
+    def _working_time(self) -> WorkingTime:
+        option = "option holidays" if self.calendar is None else "option calendar"
+        shifts = shifts_of("daily 00:00-24:00" if self.calendar is None else self.calendar)
         if self.start is None:
             raise InputError(
-                f'option start: {quoted(start)} is not a date. Write it as "2027-03-15 06:00".'
+                f'{option} needs the date of time 0. Add --start "2027-03-15 06:00" --unit hours.'
             )
-        if self.unit is None:
+        if self.unit in LONG_UNITS:
             raise InputError(
-                "option start needs the unit of the numbers too. Add --unit hours, say."
+                f"{option}: working time is not counted in {self.unit}, whose hours may differ. "
+                "Give lengths in working hours, with --unit hours."
             )
-        self.resolution = 1e-6 / SECONDS[self.unit]
+        return WorkingTime(self.start, shifts, self.holidays)
+
+    @property
+    def settings(self) -> Options:
+        """The keywords that make this clock again."""
+        return {name: getattr(self, name) for name in ("start", "unit", "calendar", "holidays")}
+
+    @property
+    def zone(self) -> str | None:
+        """The name of the start's time zone, if it has one and not just an offset."""
+        return None if self.start is None else getattr(self.start.tz, "key", None)
 
     def to_numbers(self, cells: pd.Series, column: Column) -> pd.Series:
         """The cells with dates and durations turned into numbers, and all else as it was."""
         if cells.dtype.kind in "iufb" or column.kind not in (Kind.TIME, Kind.LENGTH):
             return cells
-        if cells.dtype.kind == "m" or (cells.dtype.kind == "M" and column.kind is Kind.TIME):
+        if cells.dtype.kind == "m":
             return self._elapsed(cells, column.name, int(cells.notna().argmax()))
+        if cells.dtype.kind == "M" and column.kind is Kind.TIME:
+            if self._reads_local_times and cells.dt.tz is None:
+                cells = self._localised(cells, column.name)
+            elapsed = self._elapsed(cells, column.name, int(cells.notna().argmax()))
+            return pd.Series(self._worked(elapsed.to_numpy(float), column.name))
         if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float"):
             return cells
         values = cells.to_numpy(object, copy=True)
+        dated = np.full(len(values), np.nan)
         numbers: dict[tuple[object, int], float] = {}
         for row, cell in enumerate(values):
             if not isinstance(cell, str | date | timedelta | np.datetime64 | np.timedelta64):
                 continue
+            is_span = isinstance(cell, timedelta | np.timedelta64)
             # When the clocks go back, Python calls the two 02:30s equal. Only `fold` differs.
             key = cell, getattr(cell, "fold", 0)
             if key not in numbers:
-                if _is_skipped(cell):
-                    raise TableError(f"{quoted(cell)} {_SKIPPED}", column.name, [row])
-                is_span = isinstance(cell, timedelta | np.timedelta64)
-                moment = _as_date(cell) if column.kind is Kind.TIME and not is_span else None
+                if is_skipped(cell):
+                    raise TableError(f"{quoted(cell)} {SKIPPED}", column.name, [row])
+                moment = as_date(cell) if column.kind is Kind.TIME and not is_span else None
                 if moment is None and not is_span:
                     continue
+                if moment is not None and moment.tz is None and self._reads_local_times:
+                    moment = self._local_time(moment, column.name, row)
                 numbers[key] = self._elapsed(cell if is_span else moment, column.name, row)
-            values[row] = numbers[key]
-        return pd.Series(values, dtype=object)
+            (values if is_span else dated)[row] = numbers[key]
+        worked = self._worked(dated, column.name)
+        return pd.Series(np.where(np.isnan(dated), values, worked), dtype=object)
 
-    def to_dates(self, times: np.ndarray) -> Times:
-        """Times as the user wants them back: dates if there is a start, else unchanged."""
+    def to_dates(self, times: np.ndarray, ends: bool = False) -> Times:
+        """Times as the user wants them back: dates if there is a start, else unchanged.
+
+        A time between two shifts is the opening of the second, or with `ends` the first's close.
+        """
         if self.start is None:
             return times
-        finite = np.isfinite(times)
-        microseconds = np.rint(np.where(finite, times, 0) * (1e6 * self.seconds))
-        if np.abs(microseconds).max(initial=0) > 3e16:
-            raise InputError(
-                "The schedule runs for a thousand years or more. Check --start and --unit."
-            )
-        offsets = pd.TimedeltaIndex(microseconds.astype(np.int64).view("m8[us]"))
-        return pd.DatetimeIndex((self.start + offsets).where(finite))
+        offsets = pd.TimedeltaIndex(self.microseconds(times, ends).view("m8[us]"))
+        return pd.DatetimeIndex((self.start + offsets).where(np.isfinite(times)))
 
-    def describe(self, time: float) -> str:
+    def microseconds(self, times: np.ndarray, ends: bool = False) -> np.ndarray:
+        """How many really pass from the start to each time, or 0 if that is not finite."""
+        counted = np.rint(np.where(np.isfinite(times), times, 0) * (1e6 * self.seconds))
+        if np.abs(counted).max(initial=0) <= _THOUSAND_YEARS:
+            if self.working is None:
+                return counted.astype(np.int64)
+            slack = int(1e6 * self.seconds * _ON_THE_EDGE)
+            with suppress(OverflowError):
+                return self.working.elapsed(counted.astype(np.int64), ends, slack)
+        raise InputError(
+            "The schedule runs for a thousand years or more. Check --start and --unit."
+        )
+
+    def describe(self, time: float, ends: bool = False) -> str:
         """One moment, for a message."""
-        if self.start is None or not abs(time) * self.seconds < 3e10:
-            return figure(time)
-        return date_text(self.to_dates(np.array([time]))[0])
+        if self.start is not None and np.isfinite(time):
+            with suppress(InputError):
+                return date_text(self.to_dates(np.array([time]), ends)[0])
+        return figure(time)
 
     @property
     def seconds(self) -> int:
         assert self.unit is not None
         return SECONDS[self.unit]
+
+    @property
+    def _reads_local_times(self) -> bool:
+        """A calendar's hours are local to the start's zone, so dates with no zone are too."""
+        return self.working is not None and self.zone is not None
+
+    def _localised(self, cells: pd.Series, column: str) -> pd.Series:
+        local = cells.dt.tz_localize(self.zone, ambiguous="NaT", nonexistent="NaT")
+        for row in np.flatnonzero(local.isna() & cells.notna()):
+            self._local_time(cells.iloc[row], column, int(row))  # says what is wrong with it
+        return local
+
+    def _local_time(self, moment: pd.Timestamp, column: str, row: int) -> pd.Timestamp:
+        assert self.zone is not None
+        try:
+            return in_zone(moment, ZoneInfo(self.zone))
+        except InputError as error:
+            raise TableError(str(error), column, [row]) from None
+
+    def _worked(self, elapsed: np.ndarray, column: str) -> np.ndarray:
+        """The part of the time since the start that is worked. Both are in units, or NaN."""
+        if self.working is None:
+            return elapsed
+        microseconds = np.rint(np.nan_to_num(elapsed) * (1e6 * self.seconds))
+        if (far := np.abs(microseconds) > _THOUSAND_YEARS).any():
+            reason = "the date is about a thousand years or more from --start. Correct it."
+            raise TableError(reason, column, [far.argmax()])
+        worked = self.working.worked(microseconds.astype(np.int64)) / (1e6 * self.seconds)
+        return np.where(np.isnan(elapsed), np.nan, worked)
 
     def _elapsed(self, value: Any, column: str, row: int) -> Any:
         """A date or a duration, or a whole Series of either, in units."""
@@ -125,35 +219,3 @@ class Clock:
         except (OverflowError, ValueError):
             reason = "the date or duration is out of range. Correct it."
         raise TableError(reason, column, [row])
-
-
-def date_text(moment: pd.Timestamp) -> str:
-    """A date to the second, or to the minute if that says it all."""
-    later = moment + pd.Timedelta(milliseconds=500)
-    rounded = later - pd.Timedelta(microseconds=later.microsecond, nanoseconds=later.nanosecond)
-    return rounded.isoformat(sep=" ", timespec="seconds" if rounded.second else "minutes")
-
-
-def is_iso(text: str) -> bool:
-    return _ISO.fullmatch(text) is not None
-
-
-def _is_skipped(value: object) -> bool:
-    """Whether this is a time of day that its zone jumps over, as summer time begins."""
-    if not isinstance(value, datetime) or isinstance(value, pd.Timestamp) or value.tzinfo is None:
-        return False
-    before, after = (value.replace(fold=fold).utcoffset() for fold in (0, 1))
-    return before is not None and after is not None and before < after
-
-
-def _as_date(value: Any) -> pd.Timestamp | None:
-    """A Timestamp from a date, or from year-first text, the only kind that is never ambiguous."""
-    if not (
-        is_iso(value.strip()) if isinstance(value, str) else isinstance(value, date | np.datetime64)
-    ):
-        return None
-    try:
-        moment = pd.Timestamp(value)
-    except (OverflowError, ValueError):
-        return None
-    return None if moment is pd.NaT else moment.as_unit("us")

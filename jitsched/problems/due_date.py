@@ -55,7 +55,8 @@ class DueDateDefinition(Definition):
         yield from referee.wrong_lengths()
 
     def figures(self, plan: Plan) -> Figures:
-        return {"due": self.data.clock.to_dates(self.due_dates(plan)), "cost": self.job_costs(plan)}
+        due = self.data.clock.to_dates(self.due_dates(plan), ends=True)
+        return {"due": due, "cost": self.job_costs(plan)}
 
     def details(self, plan: Plan) -> Details:
         assert plan.allowance is not None

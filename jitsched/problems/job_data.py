@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched.problems import validation
-from jitsched.problems.clock import Clock
+from jitsched.problems.clock import ENDS, Clock
 from jitsched.problems.origin import counted_from
 from jitsched.problems.plan import Plan
 from jitsched.problems.schema import Column, Kind, TableLike
@@ -105,7 +105,7 @@ class JobData:
             low > high,
             upper,
             lambda row: (
-                f"{describe(high[row])} is before {lower}, {describe(low[row])}. "
-                "Swap or correct them."
+                f"{describe(high[row], upper in ENDS)} is before {lower}, "
+                f"{describe(low[row], lower in ENDS)}. Swap or correct them."
             ),
         )

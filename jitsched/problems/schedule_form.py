@@ -26,10 +26,11 @@ class ScheduleForm:
 
     def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
         data = self.data
+        completion = plan.origin + (plan.start + data.durations(plan))
         columns = {
             data.noun: data.ids_at(plan.rows),
             "start": data.clock.to_dates(plan.origin + plan.start),
-            "completion": data.clock.to_dates(plan.origin + (plan.start + data.durations(plan))),
+            "completion": data.clock.to_dates(completion, ends=True),
         }
         return pd.DataFrame({**columns, **figures}, copy=False)
 

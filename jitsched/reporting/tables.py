@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from jitsched.errors import figure, listing, printable, quoted
-from jitsched.problems.clock import date_text
+from jitsched.problems.clock import Clock
+from jitsched.problems.moments import date_text
 from jitsched.reporting.subjects import Solved
 
 _FIGURES = ("objective", "bound", "seconds", "printed", "computed")
@@ -28,6 +29,19 @@ def ignored_text(headers: Sequence[str]) -> str:
     """The sentence that stands beside a result. Empty if every column was read."""
     names = listing(map(quoted, headers), most=len(headers))
     return f"Ignored {'column' if len(headers) == 1 else 'columns'}: {names}." if headers else ""
+
+
+def clock_facts(clock: Clock) -> dict[str, str]:
+    """What a page or a workbook says of working time, without which its dates mislead."""
+    if clock.working is None or clock.start is None:
+        return {}
+    facts = {
+        "start": f"{date_text(clock.start)} {clock.zone or ''}".strip(),
+        "unit": f"working {clock.unit}",
+        "calendar": clock.calendar,
+        "holidays": listing(clock.holidays, most=30),
+    }
+    return {name: text for name, text in facts.items() if text}
 
 
 def text_rows(table: pd.DataFrame, most: int) -> list[list[str]]:

@@ -23,8 +23,8 @@ def _(conflict: ChainConflict, problem: SingleMachineDefinition) -> str:
     return (
         f"No schedule exists in {'this' if problem.order == 'given' else 'any'} order: "
         f"{conflict.first} is released at {when(release)}, and {who} {figure(work)}, so "
-        f"{conflict.last} ends at {when(release + work)}, {figure(conflict.amount)} after its "
-        f"deadline of {when(chain['deadline'].iloc[-1])}."
+        f"{conflict.last} ends at {when(release + work, ends=True)}, {figure(conflict.amount)} "
+        f"after its deadline of {when(chain['deadline'].iloc[-1], ends=True)}."
     )
 
 
@@ -33,8 +33,9 @@ def _(conflict: Overload, problem: SingleMachineDefinition) -> str:
     jobs, when = problem.data.frame.loc[list(conflict.jobs)], problem.data.clock.describe
     return (
         f"No schedule exists in any order: {listing(jobs.index)} must run between "
-        f"{when(jobs['release'].min())} and {when(jobs['deadline'].max())}, but the work takes "
-        f"{figure(jobs['processing'].sum())}, which is {figure(conflict.amount)} too long."
+        f"{when(jobs['release'].min())} and {when(jobs['deadline'].max(), ends=True)}, "
+        f"but the work takes {figure(jobs['processing'].sum())}, "
+        f"which is {figure(conflict.amount)} too long."
     )
 
 
@@ -48,11 +49,12 @@ def _(conflict: MachineConflict, problem: MachineTimeDefinition) -> str:
         return (
             f"No schedule exists: the next start of {name} must be at {when(need)} or later, but "
             f"what it waits for ({listing(problem.waits_for[name])}) must end by "
-            f"{when(need - conflict.amount)}, which is {amount} too soon."
+            f"{when(need - conflict.amount, ends=True)}, which is {amount} too soon."
         )
     waiters = problem.data.frame.iloc[problem.waiting_rows(row)]["next_start_max"]
     return (
         f"No schedule exists: {name} cannot end before "
-        f"{when(machine['earliest_start'] + machine['processing'])}, but {waiters.idxmin()} waits "
-        f"for it and must start again by {when(waiters.min())}, which is {amount} sooner."
+        f"{when(machine['earliest_start'] + machine['processing'], ends=True)}, "
+        f"but {waiters.idxmin()} waits for it and must start again by {when(waiters.min())}, "
+        f"which is {amount} sooner."
     )

@@ -64,8 +64,8 @@ class Result:
         return document(
             problem=self.problem.name,
             options=self.problem.options,
-            start=clock.start,
-            unit=clock.unit,
+            **clock.settings,
+            time_zone=clock.zone,
             solver=self.solver,
             status=self.status,
             objective=self.objective,

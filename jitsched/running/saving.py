@@ -10,6 +10,7 @@ from jitsched.io.documents import Document, dumps, plain
 from jitsched.io.files import FilePath, check_target, replacing, write_text
 from jitsched.problems.base import definition_of
 from jitsched.reporting.subjects import Exhibit
+from jitsched.reporting.tables import clock_facts
 from jitsched.running.version import VERSION
 
 FORMATS = (".csv", ".xlsx", ".json", ".png", ".svg", ".pdf", ".html")
@@ -44,7 +45,7 @@ def _summary(exhibit: Exhibit) -> pd.DataFrame:
     result, problem = exhibit.result, exhibit.result.problem
     facts: dict[str, object] = {"problem": problem.name, **problem.options, "solver": result.solver}
     facts |= {"status": result.status, "cost": result.objective, "bound": result.bound}
-    facts |= result.details
+    facts |= result.details | clock_facts(definition_of(problem).data.clock)
     if exhibit.verdict:
         facts |= {"verdict": exhibit.verdict, "message": exhibit.message}
     if problem.ignored:

@@ -1,0 +1,148 @@
+"""The text of a calendar, and a list of holidays, as plain data."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from jitsched.errors import InputError, quoted
+
+Holidays = str | date | Iterable[str | date | np.datetime64]  # as a user may give them
+
+DAY = 24 * 60  # minutes
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_HOURS = re.compile(r"(\d\d?):([0-5]\d)-(\d\d?):([0-5]\d)", re.ASCII)
+_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:T00:00(?::00)?)?", re.ASCII)
+_EXAMPLE = 'Write it as "Mon-Fri 08:00-12:00 13:00-17:00; Sat 08:00-12:00".'
+
+
+class Shift(NamedTuple):
+    """Hours that are worked every week, in minutes from the midnight at which their day begins."""
+
+    weekday: int  # Monday is 0
+    opens: int
+    closes: int  # past DAY for a night shift
+
+    def __str__(self) -> str:
+        opens, closes = (f"{m % DAY // 60:02}:{m % 60:02}" for m in (self.opens, self.closes))
+        return f"{_DAYS[self.weekday][:3]} {opens}-{closes}"
+
+
+def shifts_of(text: object) -> list[Shift]:
+    """The week's shifts, in order. The text lists days and then their hours, once or more."""
+    if not isinstance(text, str):
+        raise _fault(f"it is a {type(text).__name__}, not text")
+    words = re.sub(r"\s*[-–—]\s*", "-", text).replace(",", " ").replace(";", " ").split()
+    groups: list[tuple[list[str], list[str]]] = []
+    for word in words:
+        is_hours = word[0].isdigit()
+        if is_hours and not groups:
+            raise _fault(f"{quoted(word)} has no days before it")
+        if not is_hours and (not groups or groups[-1][1]):
+            groups.append(([], []))
+        groups[-1][is_hours].append(word)
+    if not groups:
+        raise _fault("it is empty")
+    shifts = []
+    for days, hours in groups:
+        weekdays = [weekday for word in days for weekday in _weekdays(word)]
+        if not hours:
+            raise _fault(f"{quoted(days[-1])} has no hours after it")
+        shifts += [Shift(weekday, *span) for span in _spans(hours) for weekday in weekdays]
+    return _without_overlap(shifts)
+
+
+def _fault(reason: str) -> InputError:
+    return InputError(f"option calendar: {reason}. {_EXAMPLE}")
+
+
+def _weekdays(word: str) -> list[int]:
+    """One day, or a range of days, which may run through the weekend as Sun-Thu does."""
+    if word.lower() == "daily":
+        return list(range(7))
+    ends = [
+        next((n for n, day in enumerate(_DAYS) if day.lower().startswith(name)), None)
+        for name in word.lower().rstrip(":").split("-")
+    ]
+    first, last = ends[0], ends[-1]
+    too_short = min(map(len, word.split("-"))) < 2
+    if first is None or last is None or len(ends) > 2 or too_short:
+        raise _fault(f"{quoted(word)} is not a day or a range of days")
+    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+
+
+def _spans(words: list[str]) -> list[tuple[int, int]]:
+    """One day's hours. Those that follow a midnight belong to the same night."""
+    spans: list[tuple[int, int]] = []
+    for word in words:
+        match = _HOURS.fullmatch(word)
+        if match is None:
+            raise _fault(f"{quoted(word)} is not a range of hours")
+        opens, closes = (60 * int(match[at]) + int(match[at + 1]) for at in (1, 3))
+        if opens >= DAY or closes > DAY:
+            raise _fault(f"{quoted(word)} has an hour that no day has")
+        if closes <= opens:
+            closes += DAY
+        if spans and spans[-1][1] >= DAY:
+            if closes > DAY // 2:
+                raise _fault(f"{quoted(word)} follows a night, but a day's hours come in order")
+            opens, closes = opens + DAY, closes + DAY
+        spans.append((opens, closes))
+    return spans
+
+
+def _without_overlap(shifts: list[Shift]) -> list[Shift]:
+    """An overlap is refused: "Fri 08:00-12:00" after "Mon-Fri 08:00-16:00" could mean either."""
+    week = 7 * DAY
+
+    def begins(shift: Shift) -> int:
+        return (shift.weekday * DAY + shift.opens) % week
+
+    shifts = sorted(shifts, key=begins)
+    for first, second in pairwise([*shifts, shifts[0]] if len(shifts) > 1 else []):
+        if (begins(second) - begins(first)) % week < first.closes - first.opens:
+            raise InputError(
+                f"option calendar: {first} and {second} overlap. Give each hour once, as in "
+                '"Mon-Thu 08:00-16:00; Fri 08:00-12:00".'
+            )
+    return shifts
+
+
+def holidays_of(given: Holidays | None) -> tuple[date, ...]:
+    """The dates, in order. Text may list several, and a range is written first..last."""
+    if given is None:
+        return ()
+    days: set[date] = set()
+    for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        if not isinstance(item, str):
+            days.add(_day(item))
+            continue
+        for word in re.sub(r"\s*\.\.\s*", "..", item).replace(",", " ").replace(";", " ").split():
+            ends = word.split("..", 1)
+            first, last = _day(ends[0]), _day(ends[-1])
+            if last < first:
+                raise InputError(f"option holidays: {word} ends before it begins. Swap its dates.")
+            days.update(first + timedelta(days=n) for n in range((last - first).days + 1))
+    return tuple(sorted(days))
+
+
+def _day(value: object) -> date:
+    day = pd.Timestamp(value) if isinstance(value, np.datetime64) else value
+    if isinstance(day, str) and (match := _DATE.fullmatch(day)):
+        try:
+            return date(*map(int, match.groups()))
+        except ValueError:
+            pass
+    elif isinstance(day, datetime):
+        if day is not pd.NaT and day.time() == time():
+            return day.date()
+    elif isinstance(day, date):
+        return day
+    raise InputError(
+        f"option holidays: {quoted(value)} is not a whole day with its year first. "
+        'Write them as "2027-03-26,2027-12-24..2027-12-31".'
+    )
