@@ -24,7 +24,7 @@ def speeds(problem: Definition, result: Solved, ax: Axes) -> None:
     """Each job is a bar as long as it runs and as high as its speed, so its area is its work."""
     plan, x = problem.form.read(result.schedule, result.details), TimeAxis(ax, problem.data.clock)
     speed, lateness = (result.schedule[name].to_numpy() for name in ("speed", "lateness"))
-    start, end = x(plan.start), x(plan.start + problem.data.durations(plan))
+    start, end = x.span(plan.start, plan.start + problem.data.durations(plan))
     critical = lateness >= lateness.max() - 1e-7 * max(1, abs(lateness.max()))
     few = len(speed) <= 25
     edge = {"edgecolor": "white", "linewidth": 1} if few else {"edgecolor": BLUE, "linewidth": 0.2}
@@ -37,7 +37,8 @@ def speeds(problem: Definition, result: Solved, ax: Axes) -> None:
     }
     ax.plot(end[critical], speed[critical], "D", **style)
     if few:
-        for name, middle in zip(problem.data.ids[plan.rows], (start + end) / 2, strict=True):
+        middles = x(plan.start + problem.data.durations(plan) / 2)
+        for name, middle in zip(problem.data.ids[plan.rows], middles, strict=True):
             ax.annotate(
                 label(name),
                 (middle, 0),
@@ -47,6 +48,7 @@ def speeds(problem: Definition, result: Solved, ax: Axes) -> None:
                 ha="center",
                 va="bottom",
                 color="white",
+                zorder=4,
                 path_effects=[
                     withStroke(linewidth=3, foreground=BLUE)
                 ],  # legible above a low bar too

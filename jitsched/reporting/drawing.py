@@ -24,6 +24,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER, "#000000")
 INK, GREY, PALE = "#222222", "#8C8C8C", "#E4E4E4"
 LABELLED = 50  # up to this many jobs each get a row and a name
+MICROSECONDS_A_DAY = 86_400e6
 
 Style = dict[str, Any]  # Matplotlib's keywords
 
@@ -55,10 +56,8 @@ class TimeAxis:
     """Turns the problem's times into x values, and shows dates if the problem has them."""
 
     def __init__(self, ax: Axes, clock: Clock) -> None:
-        self._clock, self.unit = (
-            clock,
-            f" ({clock.unit})" if clock.unit else "",
-        )
+        self._clock = clock
+        self.unit = f" ({'working ' if clock.working else ''}{clock.unit})" if clock.unit else ""
         if self._clock.start is None:
             ax.set_xlabel(f"time{self.unit}")
         else:
@@ -68,11 +67,19 @@ class TimeAxis:
                 dates.ConciseDateFormatter(locator, tz=self._clock.start.tz)
             )
 
-    def __call__(self, times: ArrayLike) -> np.ndarray:
-        if self._clock.start is None:
-            return np.asarray(times, dtype=float)
-        days = np.asarray(times, dtype=float) * self._clock.seconds / 86_400
-        return dates.date2num(self._clock.start.to_pydatetime()) + days
+    def __call__(self, times: ArrayLike, ends: bool = False) -> np.ndarray:
+        """With `ends`, a time between two shifts lies before the closed hours, not after them."""
+        clock, times = self._clock, np.asarray(times, dtype=float)
+        if clock.start is None:
+            return times
+        days = times * clock.seconds / 86_400
+        if clock.working is not None:
+            passed = clock.microseconds(times, ends) / MICROSECONDS_A_DAY
+            days = np.where(np.isfinite(times), passed, times)
+        return dates.date2num(clock.start.to_pydatetime()) + days
+
+    def span(self, start: ArrayLike, end: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        return self(start), self(end, ends=True)
 
 
 def finish(ax: Axes) -> None:

@@ -54,7 +54,8 @@ def single_machine(problem: SingleMachineDefinition, result: Solved, ax: Axes) -
         _deviations(ax, x, jobs)
         return
     _rows(ax, x, jobs)
-    _limits(ax, x, table["release"].where(table["release"] > 0), table["deadline"])
+    is_near = table["deadline"] <= 2 * jobs.end.max()  # a calendar cannot date just any number
+    _limits(ax, x, table["release"].where(table["release"] > 0), table["deadline"].where(is_near))
     _windows(ax, x, *(table[column] for column in problem.WINDOW_COLUMNS[:2]))
 
 
@@ -97,8 +98,8 @@ def cycles(problem: MachineTimeDefinition, result: Solved, ax: Axes) -> None:
         return
     row = np.arange(len(table))
     _rows(ax, x, jobs)
-    style = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.9, "zorder": 3}
-    bars(ax, x(again), x(until), row + 0.22, row + 0.42, label="next cycle", **style)
+    style: Style = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.9, "zorder": 3}
+    bars(ax, *x.span(again, until), row + 0.22, row + 0.42, label="next cycle", **style)
     _windows(ax, x, table["window_start"], table["window_end"])
 
 
@@ -115,8 +116,10 @@ def _read(problem: Definition, result: Solved) -> tuple[_Jobs, pd.DataFrame]:
 def _rows(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
     row = np.arange(len(jobs.names))
     for chosen, style in jobs.states():
-        span = x(jobs.start[chosen]), x(jobs.end[chosen]), row[chosen] - 0.22, row[chosen] + 0.22
-        bars(ax, *span, edgecolor="white", zorder=2, **style)
+        span = x.span(jobs.start[chosen], jobs.end[chosen])
+        bars(
+            ax, *span, row[chosen] - 0.22, row[chosen] + 0.22, edgecolor="white", zorder=2, **style
+        )
     ax.set_yticks(row, list(map(label, jobs.names)))
     ax.set_ylim(len(row) - 0.4, -0.6)
     ax.grid(axis="x", color="#F0F0F0")
@@ -125,23 +128,21 @@ def _rows(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
 def _windows(ax: Axes, x: TimeAxis, opens: ArrayLike, closes: ArrayLike) -> None:
     opens, closes, row = np.asarray(opens), np.asarray(closes), np.arange(len(opens))
     wide = opens < closes
-    span = x(opens[wide]), x(closes[wide]), row[wide] - 0.42, row[wide] + 0.42
+    span = *x.span(opens[wide], closes[wide]), row[wide] - 0.42, row[wide] + 0.42
     bars(ax, *span, facecolor=PALE, label="window", zorder=1)
     if not wide.all():
-        ax.plot(
-            x(opens[~wide]), row[~wide], "D", color=INK, mec="white", ms=7, label="due", zorder=4
-        )
+        due = x(opens[~wide], ends=True)
+        ax.plot(due, row[~wide], "D", color=INK, mec="white", ms=7, label="due", zorder=4)
 
 
 def _limits(ax: Axes, x: TimeAxis, release: ArrayLike, deadline: ArrayLike) -> None:
     """Hard limits, except those so far off that they would squeeze the schedule."""
     left, right = ax.dataLim.intervalx
     for name, times, marker in (("release", release, 5), ("deadline", deadline, 4)):
-        near = np.flatnonzero(np.abs(x(times) - (left + right) / 2) <= right - left)
+        at = x(times, ends=name == "deadline")
+        near = np.flatnonzero(np.abs(at - (left + right) / 2) <= right - left)
         if len(near):
-            ax.plot(
-                x(times)[near], near, linestyle="", marker=marker, color=INK, label=name, zorder=4
-            )
+            ax.plot(at[near], near, linestyle="", marker=marker, color=INK, label=name, zorder=4)
 
 
 def _deviations(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
@@ -157,8 +158,7 @@ def _deviations(ax: Axes, x: TimeAxis, jobs: _Jobs) -> None:
         }
         bars(
             ax,
-            x(jobs.start[chosen]),
-            x(jobs.end[chosen]),
+            *x.span(jobs.start[chosen], jobs.end[chosen]),
             low,
             high,
             label=style["label"],

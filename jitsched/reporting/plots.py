@@ -17,6 +17,7 @@ from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.reporting import charts, gantt
+from jitsched.reporting.closed_hours import show_closed_hours
 from jitsched.reporting.drawing import LABELLED, finish, new_figure
 from jitsched.reporting.subjects import Solved
 from jitsched.reporting.tables import ignored_text
@@ -33,6 +34,8 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
         ax = pyplot.figure(figsize=_size(result), layout="constrained").add_subplot()
     problem = result.problem
     _draw(definition_of(problem), result, ax)
+    if not isinstance(definition_of(problem), LevelDefinition):
+        show_closed_hours(ax, definition_of(problem).data.clock)
     size = counted(len(problem), definition_of(problem).data.noun)
     summary = f"{size}, {result.status}, cost {result.objective:,.6g}"
     _set_title(ax, f"{problem.name}: {summary}", list(problem.ignored))
