@@ -16,19 +16,14 @@ from jitsched.solvers.exact.timing.line import time_order
 from jitsched.solvers.waiting import Value, wait_for
 
 
-class Search:
-    """The best order so far, its cost (`upper`), and a proven bound (`lower`)."""
+class TimedSearch:
+    """The best cost so far (`upper`), a proven bound (`lower`), and the time that is left."""
 
-    def __init__(self, problem: SingleMachineDefinition, jobs: Jobs, budget: Budget) -> None:
-        self.problem, self.jobs, self.budget = problem, jobs, budget
-        self.order: np.ndarray | None = None
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
         self.upper, self.lower = math.inf, 0.0
         self.infeasible = False
         self.stop = np.zeros(1, dtype=np.int64)  # kernels return soon after this is set
-
-        # An overrun this small is rounding. Forgiving it only relaxes the problem.
-        local = problem.horizon[1] - problem.origin
-        self.slack = ROUNDING * (problem.origin + len(problem) * abs(local))
         self._deadline = time.monotonic() + budget.seconds
         self._timing = 0.0  # the seconds that timing one order takes
         self._reported, self._compiling = -math.inf, False
@@ -39,18 +34,6 @@ class Search:
         """Less the time for a kernel to notice the stop flag, and for the answer to be timed."""
         return self._deadline - time.monotonic() - 3 * self._timing
 
-    def offer(self, order: np.ndarray) -> bool:
-        """Time an order, and keep it if it is the best so far."""
-        began = time.monotonic()
-        plan = time_order(self.problem, order).plan
-        self._timing = min(time.monotonic() - began, 1e-6 * len(order))  # compiling is not timing
-        if plan is None:
-            return False
-        price = self.problem.price(plan)
-        if better := (price < self.upper or self.order is None):
-            self.order, self.upper = order.copy(), price
-        return better
-
     def call(self, kernel: Callable[..., Value], *arguments: object) -> Value:
         """Call a kernel that ends quickly by itself."""
         self._prepare(kernel, *arguments)
@@ -59,6 +42,10 @@ class Search:
     def run(self, seconds: float, kernel: Callable[..., Value], *arguments: object) -> Value:
         """Call a kernel, whose last argument is the stop flag, for at most `seconds`."""
         self._prepare(kernel, *arguments, self.stop)
+        return self.supervise(seconds, kernel, *arguments)
+
+    def supervise(self, seconds: float, work: Callable[..., Value], *arguments: object) -> Value:
+        """Like `run`, for a function that needs no compiling."""
         until = time.monotonic() + min(seconds, self.seconds_left)
 
         def tick() -> None:
@@ -72,7 +59,7 @@ class Search:
 
         self.stop[0] = 0
         tick()
-        return wait_for(lambda: kernel(*arguments, self.stop), lambda: self.stop.fill(1), tick)
+        return wait_for(lambda: work(*arguments, self.stop), lambda: self.stop.fill(1), tick)
 
     def _prepare(self, kernel: Callable[..., object], *arguments: object) -> None:
         began = time.monotonic()
@@ -83,3 +70,28 @@ class Search:
                 logging.getLogger("jitsched").info(
                     "Compiling the search. This happens once, and takes about half a minute."
                 )
+
+
+class Search(TimedSearch):
+    """A search on one machine, with the best order so far."""
+
+    def __init__(self, problem: SingleMachineDefinition, jobs: Jobs, budget: Budget) -> None:
+        super().__init__(budget)
+        self.problem, self.jobs = problem, jobs
+        self.order: np.ndarray | None = None
+
+        # An overrun this small is rounding. Forgiving it only relaxes the problem.
+        local = problem.horizon[1] - problem.origin
+        self.slack = ROUNDING * (problem.origin + len(problem) * abs(local))
+
+    def offer(self, order: np.ndarray) -> bool:
+        """Time an order, and keep it if it is the best so far."""
+        began = time.monotonic()
+        plan = time_order(self.problem, order).plan
+        self._timing = min(time.monotonic() - began, 1e-6 * len(order))  # compiling is not timing
+        if plan is None:
+            return False
+        price = self.problem.price(plan)
+        if better := (price < self.upper or self.order is None):
+            self.order, self.upper = order.copy(), price
+        return better
