@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -42,6 +43,15 @@ class _Kernel:
         _DISPATCHERS.append(compiled)
         return compiled
 
+    @cached_property
+    def plain(self) -> Callable[..., object]:
+        """A copy of the function in which the name of each kernel means its plain copy too."""
+        code, names = self._function.__code__, dict(self._function.__globals__)
+        for name in code.co_names:
+            if isinstance(names.get(name), _Kernel):
+                names[name] = names[name].plain
+        return FunctionType(code, names)
+
     @property
     def _numba_type_(self) -> Any:
         """Numba asks for this when one kernel calls another."""
@@ -64,6 +74,22 @@ def inner_kernel(function: Function) -> Function:
 def heavy_kernel(function: Function) -> Function:
     """Compile a function that does much work even on tiny arrays."""
     return cast(Function, _Kernel(function, always=True))
+
+
+def interpreted(function: Function) -> Function:
+    """A kernel, and all that it calls, as plain Python on arrays of any size.
+
+    It sees each array as a memoryview, whose items are several times quicker to reach, so it may
+    only index its arrays and loop over them.
+    """
+    plain = cast(_Kernel, function).plain
+    return cast(Function, lambda *arguments: plain(*map(_viewed, arguments)))
+
+
+def _viewed(argument: object) -> object:
+    if isinstance(argument, np.ndarray):
+        return argument.data
+    return type(argument)(*map(_viewed, argument)) if isinstance(argument, tuple) else argument
 
 
 def _longest(argument: object) -> int:
