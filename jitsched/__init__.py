@@ -21,6 +21,7 @@ from jitsched.problems.level import Level
 from jitsched.problems.machine_speed import MachineSpeed
 from jitsched.problems.machine_time import MachineTime
 from jitsched.problems.max_penalty import MaxPenalty
+from jitsched.problems.shop import Shop
 from jitsched.reporting.explanations import explain
 from jitsched.running.building import build_model
 from jitsched.running.exporting import export
@@ -44,6 +45,7 @@ __all__ = [
     "Problem",
     "Report",
     "Result",
+    "Shop",
     "Status",
     "audit",
     "bench",

@@ -21,7 +21,15 @@ from jitsched.problems.max_penalty import MaxPenalty
 from jitsched.problems.named import problem_named
 from jitsched.problems.plan import Plan
 from jitsched.problems.schema import Options
-from jitsched.solvers.exact import due_date, level, machine_speed, machine_time, single_machine
+from jitsched.problems.shop import Shop
+from jitsched.solvers.exact import (
+    due_date,
+    level,
+    machine_speed,
+    machine_time,
+    shop,
+    single_machine,
+)
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.claim import Claim
 from jitsched.solvers.exact.timing import prices
@@ -133,6 +141,16 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         ("cumulative", "assignment"),
         generators.level,
         (Example("cars", "one shift of a mixed-model assembly line"),),
+    ),
+    Entry(
+        Shop,
+        shop.solve,
+        ("one-machine", "linear-ordering", "time-indexed", "disjunctive", "successor"),
+        generators.shop,
+        (
+            Example("plant", "orders on several machines, with setups between families"),
+            Example("week", "a week of orders with dates, in working hours"),
+        ),
     ),
 )
 CATALOG: dict[str, Entry[Definition]] = {entry.problem.name: entry for entry in _ENTRIES}

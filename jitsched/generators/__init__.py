@@ -11,6 +11,15 @@ from jitsched.generators import (
     machine_speed,
     machine_time,
     max_penalty,
+    shop,
 )
 
-__all__ = ["due_date", "early_tardy", "level", "machine_speed", "machine_time", "max_penalty"]
+__all__ = [
+    "due_date",
+    "early_tardy",
+    "level",
+    "machine_speed",
+    "machine_time",
+    "max_penalty",
+    "shop",
+]

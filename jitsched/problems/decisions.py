@@ -23,6 +23,10 @@ class Decisions:
         """The components that a model must expose, and the indexes of each."""
         return {"start": self.data.ids.tolist()}
 
+    def optional_indexes(self) -> dict[str, list[Hashable]]:
+        """Further entries, which are read if a model has them."""
+        return {}
+
     def read(self, values: Values, model_origin: float) -> Plan:
         """`model_origin` is the time that the model calls 0."""
         start = np.array([values["start"][name] for name in self.data.ids])

@@ -8,6 +8,7 @@ from jitsched.problems.level import Level
 from jitsched.problems.machine_speed import MachineSpeed
 from jitsched.problems.machine_time import MachineTime
 from jitsched.problems.max_penalty import MaxPenalty
+from jitsched.problems.shop import Shop
 
 _KINDS: tuple[type[Problem], ...] = (
     MaxPenalty,
@@ -16,6 +17,7 @@ _KINDS: tuple[type[Problem], ...] = (
     MachineTime,
     DueDate,
     Level,
+    Shop,
 )
 PROBLEMS = {kind.name: kind for kind in _KINDS}
 

@@ -17,6 +17,8 @@ class Plan:
     duration: np.ndarray | None = None  # where it is a decision
     stated_duration: np.ndarray | None = None  # where a user's table has completions too
     allowance: float | None = None
+    machine: np.ndarray | None = None  # positions in a shop's machines
+    misassigned: np.ndarray | None = None  # how far a job is from being on exactly one machine
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,15 @@ class Referee:
         `others` names a second job, given the first one's place in the plan. The rule applies `at`
         some times, by default the jobs' own, whose rounding is forgiven.
         """
-        forgiven = rounding(self.data, self.plan) + (0.0 if at is None else ROUNDING * np.abs(at))
-        for place in np.flatnonzero(excess > self.tolerance + 2 * forgiven):
+        for place in np.flatnonzero(self.misses(excess, at)):
             amount = float(excess[place])
             jobs = (self.data.ids[self.plan.rows[place]], *([others(int(place))] if others else []))
             yield Violation(rule, jobs, amount, wording.format(*jobs, by=figure(amount)))
+
+    def misses(self, excess: np.ndarray, at: np.ndarray | None = None) -> np.ndarray:
+        """For each of the plan's jobs, whether its `excess` passes the tolerance and rounding."""
+        forgiven = rounding(self.data, self.plan) + (0.0 if at is None else ROUNDING * np.abs(at))
+        return excess > self.tolerance + 2 * forgiven
 
     def starts_before_zero(self) -> Iterable[Violation]:
         return self.broken("start at 0 or later", -self.plan.start, "{0} starts {by} before time 0")

@@ -25,7 +25,7 @@ class Kind(Enum):
     PRICE = auto()  # positive
     COUNT = auto()  # a positive whole number
     PENALTY = auto()  # penalty text, or a function
-    IDS = auto()  # a list of ids
+    IDS = auto()  # a name, or a list of names
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,22 @@ class Column:
         return self.kind not in (Kind.ID, Kind.PENALTY, Kind.IDS)
 
 
+class OptionKind(Enum):
+    VALUE = auto()  # one of some choices, a positive number (a float default), or a penalty
+    NAMES = auto()  # a count, or a list of names
+    TABLE = auto()  # a table of its own
+
+
 @dataclass(frozen=True)
 class Option:
-    """One of `choices`, a positive number (a float default), or a penalty."""
+    """A setting of a problem. The problem itself validates names and tables."""
 
     name: str
-    default: str | float
+    default: str | float | None
     help: str
     choices: tuple[str, ...] = ()
+    kind: OptionKind = OptionKind.VALUE
+    columns: tuple[Column, ...] = ()  # those of a table
 
     def checked(self, value: object) -> object:
         if self.choices and not (isinstance(value, str) and value in self.choices):

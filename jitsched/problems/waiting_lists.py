@@ -29,7 +29,7 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
         names, texts = joined.split(), joined.split(f" {_END} ")
     else:
         known = set(ids)
-        lists = [_names_in(cell, known) for cell in cells]
+        lists = [names_in(cell, known) for cell in cells]
         names = list(chain.from_iterable([*listed, _END] for listed in lists))[:-1]
         texts = list(map((" | " if spaced else " ").join, lists))
 
@@ -51,7 +51,7 @@ def parse(cells: np.ndarray, ids: np.ndarray) -> WaitingLists:
     )
 
 
-def _names_in(cell: Any, known: set[str]) -> list[str]:
+def names_in(cell: Any, known: set[str]) -> list[str]:
     """The ids in one cell. If ids hold separators ("Press 1"), a whole id wins over its parts."""
     if pd.api.types.is_list_like(cell):
         return list(map(validation.id_text, cell))

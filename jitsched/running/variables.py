@@ -37,6 +37,11 @@ def find_parts(problem: Definition, model: BlockData) -> Parts:
                 )
         wanted = set(indexes)  # in the model's own order, in which one may build on the last
         parts[name] = {i: component[i] for i in component.index_set() if i in wanted}
+    for name, indexes in problem.decisions.optional_indexes().items():
+        component = getattr(model, name, None)
+        if component is not None and getattr(component, "ctype", None) in (pyo.Var, pyo.Expression):
+            present = {i: component[i] for i in indexes if i in component.index_set()}
+            parts[name] = parts.get(name, {}) | present
     return parts
 
 
