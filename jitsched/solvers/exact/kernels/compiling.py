@@ -16,15 +16,11 @@ _DISPATCHERS: list[Any] = []
 
 
 class _Kernel:
-    def __init__(
-        self, function: Callable[..., Any], always: bool = False, inline: bool = False
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], always: bool = False, **options: bool) -> None:
         update_wrapper(self, function)
         self._function = function
         self._always = always
-        self._options = {"nogil": True, "error_model": "numpy"}
-        if inline:
-            self._options |= {"forceinline": True, "_nrt": False}
+        self._options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     def __call__(self, *arguments: object) -> Any:
         if self._always or _longest(arguments) > INTERPRET_UP_TO:
@@ -58,6 +54,19 @@ class _Kernel:
         return self.compiled._numba_type_
 
 
+class _Helper(_Kernel):
+    """Its compiled code has no entry for Python, which therefore runs the function itself."""
+
+    def __call__(self, *arguments: object) -> object:
+        return self._function(*arguments)
+
+    @cached_property
+    def compiled(self) -> object:
+        import numba
+
+        return numba.njit(_nrt=False, no_cpython_wrapper=True, **self._options)(self._function)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function whose work is about linear in its arrays, unless they are tiny."""
     return cast(Function, _Kernel(function))
@@ -68,7 +77,17 @@ def inner_kernel(function: Function) -> Function:
 
     That makes it about ten times cheaper to call. It cannot create an array or return one.
     """
-    return cast(Function, _Kernel(function, inline=True))
+    return cast(Function, _Kernel(function, forceinline=True, _nrt=False))
+
+
+def helper_kernel(function: Function) -> Function:
+    """An `inner_kernel` that is compiled only into other kernels, which takes half as long."""
+    return cast(Function, _Helper(function, forceinline=True))
+
+
+def step_kernel(function: Function) -> Function:
+    """A `helper_kernel` that is so large that inlining it would only slow compiling."""
+    return cast(Function, _Helper(function))
 
 
 def heavy_kernel(function: Function) -> Function:
