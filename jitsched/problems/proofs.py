@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jitsched.problems.definition import Definition
+
 
 class Certificate:
     """A proof that can be checked against a problem's data."""
@@ -76,6 +78,47 @@ class MachineConflict(Certificate):
 @dataclass(frozen=True)
 class Overload(Certificate):
     """Jobs that overrun, by `amount`, from their first release to their last deadline."""
+
+    jobs: tuple[str, ...]
+    amount: float
+
+
+@dataclass(frozen=True)
+class RatioOrder(Certificate):
+    """The one machine runs the jobs in falling order of weight over length."""
+
+
+@dataclass(frozen=True)
+class ShortestFirst(Certificate):
+    """The longest jobs are last on their machines, the next longest are last but one, and so on."""
+
+
+@dataclass(frozen=True)
+class LastToEnd(Certificate):
+    """Whichever of the schedule's first `count` jobs ends last is at least as late as this."""
+
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class AsEarlyTardy(Certificate):
+    """A shop is the early-tardy problem `twin`, for which `proof` holds."""
+
+    twin: Definition
+    proof: Certificate
+
+
+@dataclass(frozen=True)
+class PrecedenceOverrun(Certificate):
+    """Jobs that each wait for the one before, and overrun the last one's deadline by `amount`."""
+
+    jobs: tuple[str, ...]
+    amount: float
+
+
+@dataclass(frozen=True)
+class SharedOverload(Certificate):
+    """Jobs that overrun by `amount`, even if the machines that may run them share the work."""
 
     jobs: tuple[str, ...]
     amount: float

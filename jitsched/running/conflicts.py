@@ -2,10 +2,22 @@
 
 from functools import singledispatch
 
+import numpy as np
+import pandas as pd
+
 from jitsched.errors import figure, listing
 from jitsched.problems.definition import Definition
 from jitsched.problems.machine_time import MachineTimeDefinition
-from jitsched.problems.proofs import Certificate, ChainConflict, MachineConflict, Overload
+from jitsched.problems.proofs import (
+    AsEarlyTardy,
+    Certificate,
+    ChainConflict,
+    MachineConflict,
+    Overload,
+    PrecedenceOverrun,
+    SharedOverload,
+)
+from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
 
 
@@ -57,4 +69,39 @@ def _(conflict: MachineConflict, problem: MachineTimeDefinition) -> str:
         f"{when(machine['earliest_start'] + machine['processing'], ends=True)}, "
         f"but {waiters.idxmin()} waits for it and must start again by {when(waiters.min())}, "
         f"which is {amount} sooner."
+    )
+
+
+@describe_conflict.register
+def _(conflict: AsEarlyTardy, problem: ShopDefinition) -> str:
+    return describe_conflict(conflict.proof, conflict.twin)
+
+
+@describe_conflict.register
+def _(conflict: PrecedenceOverrun, problem: ShopDefinition) -> str:
+    jobs, when = problem.data.frame.loc[list(conflict.jobs)], problem.data.clock.describe
+    release, work = jobs["release"].iloc[0], jobs["processing"].sum()
+    who = f"{listing(jobs.index)} must follow each other and need" if len(jobs) > 1 else "it needs"
+    return (
+        f"No schedule exists: {jobs.index[0]} is released at {when(release)}, and {who} "
+        f"{figure(work)}, so {jobs.index[-1]} ends at {when(release + work, ends=True)}, "
+        f"{figure(conflict.amount)} after its deadline of "
+        f"{when(jobs['deadline'].iloc[-1], ends=True)}."
+    )
+
+
+@describe_conflict.register
+def _(conflict: SharedOverload, problem: ShopDefinition) -> str:
+    rows, when = (
+        problem.data.index.get_indexer(pd.Index(conflict.jobs)),
+        problem.data.clock.describe,
+    )
+    jobs = problem.data.frame.iloc[rows]
+    machines = [problem.machines[k] for k in np.flatnonzero(problem.eligible[rows].any(axis=0))]
+    there = "it has" if len(machines) == 1 else "they have together"
+    return (
+        f"No schedule exists: {listing(jobs.index)} must run on {listing(machines, 'or')} between "
+        f"{when(jobs['release'].min())} and {when(jobs['deadline'].max(), ends=True)}, "
+        f"but the work takes {figure(jobs['processing'].sum())}, "
+        f"which is {figure(conflict.amount * len(machines))} more than {there}."
     )

@@ -1,0 +1,64 @@
+"""Short proofs that the deadlines cannot be met. They ignore setups and breaks, which only hinder.
+
+Finding none proves nothing. Each takes a few sorts for each group of machines.
+"""
+
+import math
+
+import numpy as np
+
+from jitsched.problems.precision import ROUNDING
+from jitsched.problems.proofs import Certificate, PrecedenceOverrun, SharedOverload
+from jitsched.problems.shop import ShopDefinition
+from jitsched.solvers.exact.shop.instance import Instance, tightened
+from jitsched.solvers.exact.shop.lower_bounds import machine_groups
+
+_MOST_WORK = 2_000_000  # jobs times the releases that are tried as the start of an overload
+
+
+def find_conflict(problem: ShopDefinition, shop: Instance) -> Certificate | None:
+    if not shop.has_deadlines:
+        return None
+    return _overrun(problem, shop) or _overload(problem)
+
+
+def _overrun(problem: ShopDefinition, shop: Instance) -> PrecedenceOverrun | None:
+    data = problem.data
+    release, length, deadline = data["release"], data["processing"], data["deadline"]
+    limit = tightened(shop, deadline)
+    chain = [int((release + length - limit).argmax())]
+    while limit[job := chain[-1]] < deadline[job]:
+        later = shop.successors[shop.successors_from[job] : shop.successors_from[job + 1]]
+        chain.append(int(later[(limit[later] - length[later]).argmin()]))
+    end = math.fsum([release[chain[0]], *length[chain]])
+    amount = float(end - deadline[chain[-1]])
+    return PrecedenceOverrun(tuple(data.ids[chain]), amount) if _counts(amount, end) else None
+
+
+def _overload(problem: ShopDefinition) -> SharedOverload | None:
+    """Jobs that must all run between two times, and need more than their machines have there."""
+    data = problem.data
+    release, length, deadline = data["release"], data["processing"], data["deadline"]
+    groups = list(machine_groups(problem.eligible))
+    for group, machines in reversed(groups):
+        group = group[deadline[group] < np.inf]
+        group = group[np.argsort(deadline[group], kind="stable")]
+        openings = np.unique(release[group])
+        for opening in openings[:: 1 + len(openings) * len(group) * len(groups) // _MOST_WORK]:
+            jobs = group[release[group] >= opening]
+            overruns = opening + np.cumsum(length[jobs]) / machines > deadline[jobs]
+            for last in np.flatnonzero(overruns)[[0, -1]] if overruns.any() else ():
+                if conflict := _as_overload(problem, np.sort(jobs[: last + 1])):
+                    return conflict
+    return None
+
+
+def _as_overload(problem: ShopDefinition, jobs: np.ndarray) -> SharedOverload | None:
+    data, machines = problem.data, problem.eligible[jobs].any(axis=0).sum()
+    end = float(data["release"][jobs].min() + math.fsum(data["processing"][jobs]) / machines)
+    amount = float(end - data["deadline"][jobs].max())
+    return SharedOverload(tuple(data.ids[jobs]), amount) if _counts(amount, end) else None
+
+
+def _counts(amount: float, end: float) -> bool:
+    return amount > 8 * ROUNDING * abs(end)
