@@ -9,6 +9,7 @@ from functools import singledispatch
 
 import numpy as np
 
+from jitsched.checking import shop_proofs
 from jitsched.problems import proofs
 from jitsched.problems.definition import Definition
 from jitsched.problems.due_date import DueDateDefinition
@@ -16,6 +17,7 @@ from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.plan import Plan
 from jitsched.problems.precision import blur, rounding
+from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.problems.windows import WindowDefinition
 
@@ -30,7 +32,21 @@ def bound_from(certificate: proofs.Certificate, problem: Definition, plan: Plan)
 
 @bound_from.register
 def _(certificate: proofs.NoCost, problem: Definition, plan: Plan) -> float:
+    if isinstance(problem, ShopDefinition):
+        return _NOTHING if problem.objective == "max-lateness" else 0.0
     return 0.0 if isinstance(problem, SingleMachineDefinition) else _NOTHING
+
+
+bound_from.register(proofs.RatioOrder, shop_proofs.bound_by_ratio)
+bound_from.register(proofs.ShortestFirst, shop_proofs.bound_by_places)
+bound_from.register(proofs.LastToEnd, shop_proofs.bound_by_last_to_end)
+
+
+@bound_from.register
+def _(certificate: proofs.AsEarlyTardy, problem: Definition, plan: Plan) -> float:
+    if not shop_proofs.is_twin(certificate.twin, problem):
+        return _NOTHING
+    return bound_from(certificate.proof, certificate.twin, plan)
 
 
 @bound_from.register
