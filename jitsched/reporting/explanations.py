@@ -12,7 +12,9 @@ from jitsched.problems.due_date import DueDateDefinition
 from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.precision import rounding
+from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
+from jitsched.reporting.shop_explanations import explain_shop
 from jitsched.reporting.subjects import Solved
 from jitsched.solvers.exact.timing.line import time_order
 
@@ -24,6 +26,8 @@ def explain(result: Solved) -> str:
     problem = definition_of(result.problem)
     if result.objective is None:
         return result.message
+    if isinstance(problem, ShopDefinition):
+        return explain_shop(problem, result)
     if result.certificate is not None:
         return _sentences(result.certificate, problem, result)
     if not isinstance(problem, SingleMachineDefinition):
