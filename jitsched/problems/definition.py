@@ -56,6 +56,10 @@ class Definition(ABC):
         """A time to count from when the problem's times are so large that they lose digits."""
         return 0.0
 
+    def cost_before(self, origin: float) -> float:
+        """What counting time from `origin` takes off the objective of every schedule."""
+        return 0.0
+
     @property
     def form(self) -> ScheduleForm:
         return ScheduleForm(self.data, self.origin)

@@ -166,6 +166,11 @@ class ShopDefinition(Definition):
     def origin(self) -> float:
         return origin_for(self.horizon[0])
 
+    def cost_before(self, origin: float) -> float:
+        if self.objective == "completion":
+            return origin * float(self.data["tardy_weight"].sum())
+        return origin if self.objective == "makespan" else 0.0
+
     @property
     def form(self) -> ScheduleForm:
         return ShopForm(self.data, self.origin, self.machines, self.eligible)

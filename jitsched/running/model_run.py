@@ -144,6 +144,13 @@ def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float
                 "with no lower bound, a missing constraint, or the wrong sense.",
                 only_objective(model).parent_component().local_name,
             )
+        if constant := definition.cost_before(origin):
+            # Added only now, so that the solver's relative tolerances do not grow with it.
+            only_objective(model).expr += constant
+            program = replace(program, constant=program.constant + constant)
+            answer = replace(
+                answer, bound=None if answer.bound is None else answer.bound + constant
+            )
         plan = None
         if answer.point is not None:
             program.load(answer.point)
