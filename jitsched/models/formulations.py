@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 from pyomo.environ import ConcreteModel
 
 from jitsched.models import (
@@ -21,11 +22,18 @@ from jitsched.models import (
     machine_time_hull,
     max_penalty,
     positional,
+    shop_disjunctive,
+    shop_linear_ordering,
+    shop_one_machine,
+    shop_successor,
+    shop_time_indexed,
     time_indexed,
 )
 from jitsched.problems.definition import Definition
 from jitsched.problems.level import LevelDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.shop import ShopDefinition
+from jitsched.problems.shop_costs import LARGEST
 from jitsched.problems.single_machine import SingleMachineDefinition
 
 Defined = TypeVar("Defined", bound=Definition)
@@ -64,6 +72,43 @@ def _single_machine(timing: Build) -> tuple[Formulation[SingleMachineDefinition]
     )
 
 
+def _shop_steps(shop: ShopDefinition) -> float:
+    first, last = shop.horizon
+    return len(shop) * len(shop.machines) * (last - first) / shop.time_step if shop.time_step else 0
+
+
+def _shop_pairs(shop: ShopDefinition) -> float:
+    """Pairs of jobs, and of a job and a break, once for each machine that they may share."""
+    jobs = shop.eligible.sum(axis=0).astype(float)
+    first, last = shop.horizon
+    breaks = [((first < spans[:, 1]) & (spans[:, 0] < last)).sum() for spans in shop.breaks]
+    return float(jobs @ (jobs + 2 * np.array(breaks))) + len(shop.arcs)
+
+
+def _shop_default(shop: ShopDefinition) -> str:
+    if shop.has_setups:
+        return "successor"
+    is_plain = len(shop.machines) == 1 and not shop.has_breaks
+    if is_plain and shop.objective == "completion" and np.ptp(shop.data["release"]) == 0:
+        return "linear-ordering"
+    if shop.objective not in LARGEST and len(shop) > 7 and 0 < _shop_steps(shop) <= 60_000:
+        return "time-indexed"
+    return "one-machine" if is_plain else "disjunctive"
+
+
+def _shop(
+    name: str, build: Build, size: Callable[[ShopDefinition], float]
+) -> Formulation[ShopDefinition]:
+    return Formulation(name, build, size, lambda shop: _shop_default(shop) == name)
+
+
+_SHOP = (
+    _shop("one-machine", shop_one_machine.build, lambda p: len(p) ** 2),
+    _shop("linear-ordering", shop_linear_ordering.build, lambda p: len(p) ** 3 / 3),
+    _shop("time-indexed", shop_time_indexed.build, _shop_steps),
+    _shop("disjunctive", shop_disjunctive.build, lambda p: len(p) ** 2 + _shop_pairs(p)),
+    _shop("successor", shop_successor.build, lambda p: 2 * len(p) ** 2 + _shop_pairs(p)),
+)
 _MACHINE_TIME: tuple[Formulation[MachineTimeDefinition], ...] = (
     Formulation(
         "big-m", machine_time.build, lambda p: 3 * len(p) + len(p.awaited), seconds_each=5e-4
@@ -94,4 +139,5 @@ FORMULATIONS: dict[str, tuple[Formulation[Any], ...]] = {
         Formulation("sequencing", due_date_sequencing.build, lambda p: len(p) ** 3 / 3),
     ),
     "level": _LEVEL,
+    "shop": _SHOP,
 }
