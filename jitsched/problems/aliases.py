@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from jitsched.problems.clock import UNITS
-from jitsched.problems.schema import Column
+from jitsched.problems.schema import Column, Kind
 
 _RELEASE = """release, release date, release time, arrival, arrival time, arrival date, ready,
     ready time, ready date, available from, earliest start, r date, r time, r"""
@@ -85,6 +85,37 @@ _TRANSLATED = {
     "demand": """Bedarf, Menge, Nachfrage, demande, quantité, demanda, cantidad, quantidade, talep,
         miktar""",
 }
+# The columns of shop and of its setups and breaks, in English and then as above.
+_SHOP = {
+    "machine": """eligible machines, allowed machines, possible machines, machine code, work center,
+        work centre, workstation, resource, equipment, production line,
+        Maschinen, Arbeitsplatz, Anlage, Ressource, poste de travail, poste de charge,
+        centro de trabajo, recurso, centro de trabalho, makineler, makina, tezgah, iş merkezi""",
+    "after": """predecessor, predecessor job, preceded by, precedence, prerequisite, depends on,
+        dependency, dependencies, waits for, after job, follows, pred,
+        Vorgänger, nach, prédécesseur, antécédent, après, predecesor, predecesores, predecesora,
+        precedente, después de, predecessores, predecessora, antecessor, depois de, após,
+        öncül, öncüller, önceki iş""",
+    "family": """families, product family, job family, part family, setup family, setup group,
+        setup class, family id, family name, Familie, Produktfamilie, Rüstfamilie, Rüstgruppe,
+        famille, famille de produit, familia, familia de producto, aile, ürün ailesi""",
+    "setup": """setup time, setup duration, changeover, changeover time,
+        Rüstzeit, Rüsten, Rüstdauer, Umrüstzeit, réglage, temps de réglage, temps de changement,
+        temps de préparation, preparación, tiempo de preparación, tiempo de cambio, tiempo de setup,
+        preparação, tempo de preparação, tempo de setup, tempo de troca,
+        hazırlık, hazırlık süresi, ayar süresi, kurulum süresi""",
+    "from": """from family, from product, from job, previous, previous family, before,
+        von, von Familie, de, depuis, desde, origen, origem, önceki""",
+    "to": """to family, to product, to job, next, next family, after,
+        nach, nach Familie, zu, à, vers, hasta, hacia, destino, para, sonraki""",
+    "time": """setup, setup time, changeover, changeover time, duration, seconds, minutes, hours,
+        Zeit, Dauer, Rüstzeit, temps, durée, réglage, temps de réglage, tiempo, duración,
+        tiempo de preparación, tempo, duração, tempo de preparação, süre, hazırlık süresi""",
+    "start": """start time, start date, begin, from, break start, Beginn, Anfang, von, début, de,
+        inicio, desde, başlangıç""",
+    "end": """end time, end date, finish, to, until, break end, Ende, bis, fin, à, hasta, fim, até,
+        bitiş""",
+}
 _ORDER_IDS = """job code, job ref, job reference, job key, job num, work order, work order id,
     work order no, work order number, wo, wo no, wo number, production order, prod order,
     manufacturing order, shop order, order code, order ref, order nr, task code, task no"""
@@ -124,15 +155,28 @@ class Alias(NamedTuple):
 
 
 def aliases_of(columns: Sequence[Column]) -> dict[str, Alias]:
-    """Every name of these columns, by its `key`. The id is the first column."""
+    """Every name of these columns, by its `key`. An id is the first column."""
     id_name = columns[0].name
-    found = dict.fromkeys(keys_of(_VAGUE_IDS), Alias(id_name, Rank.VAGUE))
+    vague = _VAGUE_IDS if columns[0].kind is Kind.ID else ""
+    found = dict.fromkeys(keys_of(vague), Alias(id_name, Rank.VAGUE))
     if id_name == "job":
         found |= dict.fromkeys(keys_of(_ORDER_IDS), Alias(id_name, Rank.OTHER))
+    for name in (column.name for column in columns if column.kind is not Kind.ID):
+        found |= dict.fromkeys(keys_of(_SHOP.get(name, "")), Alias(name, Rank.OTHER))
     for name in (column.name for column in columns):
         found |= dict.fromkeys(keys_of(_TRANSLATED.get(name, "")), Alias(name, Rank.OTHER))
         found |= dict.fromkeys(keys_of(f"{name},{_ENGLISH.get(name, '')}"), Alias(name, Rank.USUAL))
     return found
+
+
+def shop_column(header: str) -> str | None:
+    """The column of shop that a header names, of those that the other problems lack."""
+    spellings = {key(header), key(split_unit(header)[0])}
+    for name in ("machine", "after", "family", "setup"):
+        names = ",".join(table.get(name, name) for table in (_SHOP, _ENGLISH, _TRANSLATED))
+        if spellings & {name, *keys_of(names)}:
+            return name
+    return None
 
 
 def keys_of(names: str) -> Iterator[str]:

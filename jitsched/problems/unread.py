@@ -12,7 +12,15 @@ from datetime import date, time, timedelta
 from difflib import get_close_matches
 from numbers import Real
 
-from jitsched.problems.aliases import MASSES, UNIT_WORDS, aliases_of, key, split_unit, words_of
+from jitsched.problems.aliases import (
+    MASSES,
+    UNIT_WORDS,
+    aliases_of,
+    key,
+    shop_column,
+    split_unit,
+    words_of,
+)
 from jitsched.problems.schema import Column, Kind
 
 SAMPLE = 200  # how many of a column's cells are looked at
@@ -46,6 +54,13 @@ _LAST_TIME = _any_of("""deadline <due latest not?_(after|later) cut_?off expir <
     livraison <limite> <p[lr]azo entrega vencim caducidad teslim son_tarih en_gec""")
 _LENGTH = _any_of("""process <proc> duration <times?> <hours?> <hrs> <minutes> <mins?> <days>
     effort dauer zeit> stunden duree <temps duracion tiempo duracao <tempo <sure""")
+# What a header may speak of, for each of the columns that only shop has.
+_SHOP = {
+    "setup": _any_of("""set_?up change_?over <rue?st umrue?st reglage preparac hazirlik"""),
+    "after": _any_of("""predec preced prereq <depend vorgae?nger <oncul successor nachfolger"""),
+    "machine": _any_of("""machine maschine maquina <makin work_?cent work_?station ^(line|cell)$
+        ^(linie|ligne|linea|linha|hat)$"""),
+}
 _STOCK = _any_of("<qty> quantit <amount> <stock> menge cantidad miktar")
 # A number that names something is no amount.
 _LABEL = _any_of("""<(id|no|nr|num|number|code|ref|key|index|status|type|kodu)$ nummer$
@@ -106,6 +121,15 @@ def absent_columns(columns: Sequence[Column], read: Collection[str]) -> list[str
     return [column.name for column in columns if column.name not in {*read, *covered, *split}]
 
 
+def meant_for_shop(headers: Sequence[str]) -> list[str]:
+    """Those that speak of machines, setups, families or predecessors."""
+    return [
+        header
+        for header in headers
+        if shop_column(header) or any(words.search(_phrase(header)) for words in _SHOP.values())
+    ]
+
+
 def priority_level(word: str) -> int | None:
     """From 1 for "low" to 4 for "urgent". Only for the example in a message."""
     parts = set(words_of(word))
@@ -142,9 +166,21 @@ class _Judge:
     def by_header(self, column: Unread) -> Doubt | None:
         if column.complete and not column.cells:
             return None
+        if doubt := self._part_of_shop(column):
+            return doubt
         if _LABEL.search(_phrase(column.header)):
             return self._near_miss(column) if not _COST.search(_phrase(column.header)) else None
         return self._cost(column) or self._near_miss(column) or self._limit(column)
+
+    def _part_of_shop(self, column: Unread) -> Doubt | None:
+        phrase = _phrase(column.header)
+        if _COST.search(phrase) or (_LENGTH.search(phrase) and not _SHOP["setup"].search(phrase)):
+            return None
+        for name, words in _SHOP.items():
+            is_open = name in self.absent and self._columns[name].kind is not Kind.ID
+            if is_open and words.search(phrase):
+                return Doubt(column.header, name, f"may mean {name}")
+        return None
 
     def _near_miss(self, column: Unread) -> Doubt | None:
         stem = key(split_unit(column.header)[0])
