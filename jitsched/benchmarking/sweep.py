@@ -15,7 +15,7 @@ from jitsched.benchmarking.tasks import DEFAULT, Instance, Task
 from jitsched.catalog import Entry, entry_named
 from jitsched.errors import InputError, quoted
 from jitsched.io.files import FilePath, check_target
-from jitsched.io.reading import read
+from jitsched.io.reading import read, read_options
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Options, positive_number, whole_number
 from jitsched.running.sources import read_model_file
@@ -53,7 +53,9 @@ def bench(
     options: the problem's own.
     """
     entry, seconds = entry_named(problem), positive_number(time_limit, "option time_limit")
-    instances = [*_generated(entry, sizes, seeds, options), *_given(entry, _each(files), options)]
+    sizes = _each(sizes)
+    loaded, option_files = read_options(options) if sizes else ({}, [])
+    instances = [*_generated(entry, sizes, seeds, loaded), *_given(entry, _each(files), options)]
     if not instances:
         raise InputError("There is nothing to run. Give --sizes, or some files.")
     sources: dict[str, bytes | None] = {
@@ -62,7 +64,13 @@ def bench(
     }
     sources |= {os.fspath(path): read_model_file(path) for path in _each(models)}
     inputs = [
-        *(definition_of(i.data).data.source for i in instances if i.data is not None),
+        *(
+            file
+            for i in instances
+            if i.data is not None
+            for file in definition_of(i.data).data.files
+        ),
+        *option_files,
         *_each(models),
     ]
     names = _solvers(_each(solvers), installed_here=scheduler is None)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched.catalog import CATALOG
-from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.base import Problem, brief_options, definition_of
 from jitsched.problems.schema import Options
 
 Row = dict[str, Any]
@@ -68,7 +68,7 @@ class Task:
         return {
             "run": f"r{self.key}",
             "problem": instance.problem,
-            "options": json.dumps(instance.options, sort_keys=True),
+            "options": json.dumps(brief_options(instance.options), sort_keys=True),
             "instance": instance.name,
             "size": instance.size,
             "seed": instance.seed,

@@ -45,7 +45,10 @@ def repair(problem: Problem, move: str = "deadlines") -> Repair:
     if not isinstance(problem, SingleMachine) or not isinstance(
         definition, SingleMachineDefinition
     ):
-        raise InputError("Only max-penalty and early-tardy have releases and deadlines to repair.")
+        raise InputError(
+            "Only max-penalty and early-tardy have an order on one machine to repair. "
+            f"If {problem.name} has no schedule, solve says why."
+        )
     if (rows := definition.known_order) is None:
         raise InputError("A repair is for one order. Put the rows in order, and use --order given.")
     line, column = Line(definition, rows), move.removesuffix("s")

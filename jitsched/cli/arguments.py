@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
 import typer
@@ -13,8 +14,9 @@ import jitsched
 from jitsched.catalog import CATALOG, Entry
 from jitsched.cli.terminal import guarded
 from jitsched.errors import InputError, quoted
+from jitsched.io.reading import read_options
 from jitsched.problems.base import Problem, definition_class
-from jitsched.problems.schema import Column, Options
+from jitsched.problems.schema import Column, OptionKind, Options
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
@@ -59,6 +61,7 @@ _FOR_COLUMN: dict[str, dict[str, tuple[type, str, str]]] = {
     "weight": {"priorities": (str, "WORD=N,...", "Weights for priorities, as in high=3,low=1.")},
     "processing": {"skip_zero_lengths": (bool, "", "Leave out the rows that take no time.")},
 }
+_METAVARS = {OptionKind.NAMES: "COUNT|NAME,NAME", OptionKind.TABLE: "FILE|SHEET"}
 _OR_LIBRARY: dict[str, tuple[type, str, str]] = {
     "instance": (int, "NUMBER", "Read this instance of an OR-Library file."),
     "h": (float, "SHARE", "OR-Library: the common due date over the total work."),
@@ -71,8 +74,22 @@ class Chosen:
     """The problem that the user named, with its options and the options for reading it."""
 
     name: str
-    options: Options
+    typed: Options  # a shop's setups and breaks are still the names of files or sheets
     reading: Options
+
+    @property
+    def options(self) -> Options:
+        """The options for jobs that are generated, not read."""
+        return self._read_options[0]
+
+    @property
+    def files(self) -> list[str]:
+        """Those that `options` came from."""
+        return self._read_options[1]
+
+    @cached_property
+    def _read_options(self) -> tuple[Options, list[str]]:
+        return read_options(self.typed)
 
     def read(self, file: str) -> Problem:
         reading = dict(self.reading)
@@ -80,7 +97,7 @@ class Chosen:
             if "=" not in pair:
                 raise InputError(f"option column: {quoted(pair)} has no =. Write it as due=Termin.")
         reading["column"] = dict(pair.split("=", 1) for pair in reading.get("column", []))
-        return jitsched.read(self.name, file, **reading, **self.options)
+        return jitsched.read(self.name, file, **reading, **self.typed)
 
 
 def add_for_each_problem(
@@ -102,8 +119,9 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
     problem = {
         option.name: _parameter(
             option.name,
-            type(option.default),
+            str | None if option.default is None else type(option.default),
             "|".join(option.choices)
+            or _METAVARS.get(option.kind)
             or ("NUMBER" if isinstance(option.default, float) else "PENALTY"),
             option.help,
             option.default,

@@ -50,7 +50,7 @@ def audit(
     """Hunt for a small instance on which a model is wrong."""
     paths: list[str | None] = [*models] if models else [None]
     if out:
-        check_target(out, writing.TABLE_FORMATS, paths)
+        check_target(out, writing.TABLE_FORMATS, [*paths, *chosen.files])
     marks = []
     for number, path in enumerate(paths, 1):
         name = path or formulation or "default"
@@ -82,7 +82,7 @@ def audit(
             target = Path(out)
             if len(paths) > 1:
                 target = target.with_stem(f"{target.stem}-{number}-{Path(name).stem}")
-            writing.write_problem(target, found.counterexample, paths)
+            writing.write_problem(target, found.counterexample, [*paths, *chosen.files])
             terminal.note(f"Wrote {target}.")
     if as_json:
         passed = all(mark["passed"] for mark in marks)

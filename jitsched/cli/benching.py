@@ -60,7 +60,7 @@ def bench(
             workers=workers,
             scheduler=scheduler,
             progress=lambda done, total: update(f"{done} of {total} runs done"),
-            **chosen.options,
+            **chosen.typed,
         )
     summary = summarise(rows)
     ignored = {file: problem.ignored for file, problem in zip(files or [], problems, strict=True)}

@@ -53,6 +53,9 @@ def solve(
         raise InputError(
             "--explain and --prices come from the exact algorithm. Drop the solver or model."
         )
+    for flag, is_given in (("--prices", prices), ("--trace", trace), ("--all", every)):
+        if is_given and chosen.name == "shop":
+            raise InputError(f"{flag} belongs to other problems, not to shop. Try --explain.")
     problem = chosen.read(file)
     extras: Document = _sequences(problem, limit) if every else {}
     if trace:

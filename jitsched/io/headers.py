@@ -48,7 +48,7 @@ class Vocabulary:
             )
         self._ignored = set(map(exact, ignored))
         self._supplied = list(supplied)
-        self.id = columns[0].name
+        self.id = columns[0].name if columns[0].kind is Kind.ID else ""
         self._aliases = aliases.aliases_of(columns)
         if priorities and not any(self.columns[name].kind is Kind.WEIGHT for name in chosen):
             asked = Alias("weight", Rank.ASKED_FOR)

@@ -11,20 +11,24 @@ import pandas as pd
 
 from jitsched import limits
 from jitsched.errors import InputError, TableError, counted, listing, quoted, unknown_choice
-from jitsched.io import orlib, records, text, workbooks
+from jitsched.io import orlib, records, shop_inputs, text, workbooks
 from jitsched.io.dates import ORDERS
 from jitsched.io.files import FilePath
 from jitsched.io.headers import Vocabulary
 from jitsched.io.layout import Layout, find_table
 from jitsched.io.priorities import Priorities, weights_by_word
 from jitsched.io.sheets import FrameSheet, Sheet
+from jitsched.io.shop_inputs import PARTS, ShopInputs
+from jitsched.io.side_tables import Conventions
 from jitsched.io.table import Table
 from jitsched.problems.base import Problem, definition_class, definition_of, with_provenance
 from jitsched.problems.clock import Clock
 from jitsched.problems.moments import Moment, date_text
 from jitsched.problems.named import problem_named
-from jitsched.problems.schema import Column, Kind
+from jitsched.problems.schema import Column, Kind, Options
 from jitsched.problems.shifts import Holidays, holidays_of
+from jitsched.problems.shop import Shop
+from jitsched.problems.unread import meant_for_shop
 from jitsched.problems.validation import is_empty, numbers
 
 log = logging.getLogger("jitsched")
@@ -77,7 +81,7 @@ def read(
     calendar, holidays: count only working time, as in "Mon-Fri 08:00-16:00" and ["2027-03-26"].
     instance, h, jobs: for an OR-Library file, the instance's number from 1, the common due date's
         share of the work, and the instances' size if the file does not hold 125.
-    options: the problem's own.
+    options: the problem's own. A shop's setups and breaks may be files, or names of sheets.
     """
     kind = problem_named(problem)
     if decimal not in _DECIMALS:
@@ -93,10 +97,13 @@ def read(
         if value is not None and all(known.name != needed for known in columns):
             raise InputError(f"option {option}: {problem} has no column {needed}. Drop the option.")
     weights = {} if priorities is None else weights_by_word(priorities)
+    ignore = [ignore] if isinstance(ignore, str) else list(ignore)
+    is_shop = kind is Shop
+    parts = _shop_inputs(options, encoding, ignore)
     vocabulary = Vocabulary(
         columns,
         column or {},
-        [ignore] if isinstance(ignore, str) else ignore,
+        ignore,
         supplied=[] if due is None else ["due"],
         priorities=bool(weights),
     )
@@ -114,11 +121,16 @@ def read(
                 FrameSheet(pd.DataFrame(orlib.orlib_table(content, instance, h, jobs)))
             ]
         else:
-            sheets = _sheets_of(source, encoding, has_header=not names)
+            sheets = _sheets_of(source, encoding, has_header=not names, is_shop=is_shop)
+        has_several = len(sheets) > 1
+        if is_shop:
+            sheets = parts.take_sheets(sheets, sheet, where)
         layout = find_table(sheets, vocabulary, sheet, names)
-        if layout.sheet.name is not None and len(sheets) > 1:
+        if layout.sheet.name is not None and has_several:
             where += f", sheet {quoted(layout.sheet.name)}"
-            other_sheets = "" if sheet else _other_sheets(layout, sheets, vocabulary)
+            other_sheets = (
+                "" if sheet or len(sheets) == 1 else _other_sheets(layout, sheets, vocabulary)
+            )
         if layout.sheet.across == "row":
             noun = vocabulary.id
             log.warning("Read as transposed: headers run down the side, one %s a column.", noun)
@@ -132,8 +144,16 @@ def read(
         clock = Clock(start, unit, calendar, days_off)
         if due is not None:
             table.supply("due", _common_due(due, clock))
-        made = kind(table.columns, **clock.settings | options)
+        if is_shop:
+            shop_inputs.report_unread(sheets, layout.sheet)
+            options = parts.resolved(Conventions(clock, _DECIMALS[decimal], dates, ignore), path)
+            if "machine" in table.columns and isinstance(options.get("machines"), int | None):
+                shop_inputs.refuse_split_names(table.columns["machine"])
+        settings: Options = clock.settings | options
+        made = kind(table.columns, **settings)
     except InputError as error:
+        if located := parts.located(error):
+            raise located from None
         if str(error).startswith("option "):
             raise
         if isinstance(error, TableError) and table is not None:
@@ -143,7 +163,17 @@ def read(
 
     _report(made, table, where)
     read_from = os.path.abspath(path) if path else None  # no output may replace it
-    return with_provenance(made, read_from, tuple(table.ignored))
+    return with_provenance(made, read_from, tuple(table.ignored), tuple(parts.files))
+
+
+def read_options(options: Options) -> tuple[Options, list[str]]:
+    """A problem's options for generated jobs, with a shop's files read; and those files."""
+    parts = _shop_inputs(options, None, ())
+    return parts.resolved(Conventions(Clock()), None), parts.files
+
+
+def _shop_inputs(options: Options, encoding: str | None, ignore: Sequence[str]) -> ShopInputs:
+    return ShopInputs(options, lambda path: _sheets_of(path, encoding, False, True), ignore)
 
 
 def _other_sheets(layout: Layout, sheets: list[Sheet], vocabulary: Vocabulary) -> str:
@@ -166,7 +196,9 @@ def _common_due(due: object, clock: Clock) -> float:
         ) from None
 
 
-def _sheets_of(source: Source, encoding: str | None, has_header: bool) -> list[Sheet]:
+def _sheets_of(
+    source: Source, encoding: str | None, has_header: bool, is_shop: bool
+) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [FrameSheet(source)]
     data = _bytes_of(source)
@@ -178,7 +210,9 @@ def _sheets_of(source: Source, encoding: str | None, has_header: bool) -> list[S
             "It holds only whole numbers. If it is an OR-Library file, choose from it with "
             "--instance; if it is a table, name its columns with --header."
         )
-    return [records.json_sheet(data)] if records.is_json(data) else text.text_sheets(data)
+    if records.is_json(data):
+        return records.json_sheets(data, PARTS if is_shop else ())
+    return text.text_sheets(data)
 
 
 def _bytes_of(source: Any) -> bytes:
@@ -233,7 +267,14 @@ def _report(problem: Problem, table: Table, where: str) -> None:
     _report_clock(definition_of(problem).data.clock)
     if table.ignored:
         log.warning("Ignored %s.", listing(map(quoted, table.ignored)))
+    if isinstance(problem, Shop):
+        shop_inputs.report_shop(problem)
+    elif headers := meant_for_shop(table.ignored):
+        names = listing(map(quoted, headers))
+        log.warning("To take account of %s, use the problem shop: jitsched solve shop FILE.", names)
     for column in definition_of(problem).COLUMNS:
+        if column.default == 0:  # an empty cell plainly means no setup
+            continue
         if column.kind is Kind.LENGTH and column.name not in table.headers:
             log.info("With no column %s, each takes %g.", column.name, column.default)
         if column.kind not in (Kind.LENGTH, Kind.WEIGHT) or column.name not in table.headers:

@@ -2,10 +2,12 @@
 
 import json
 import re
-from typing import Any
+from collections.abc import Collection
+from typing import Any, TypeGuard
 
 import pandas as pd
 
+from jitsched import limits
 from jitsched.errors import InputError, quoted
 from jitsched.io.sheets import FrameSheet, Sheet
 
@@ -15,8 +17,32 @@ def is_json(text: bytes) -> bool:
     return re.match(rb'\s*((```|//|/\*|#).*\s+)?(\{\s*["}]|\[\s*[\[{\]])', text[:1000]) is not None
 
 
-def json_sheet(text: bytes) -> Sheet:
-    """A list of records, one record a line, a dict of columns, or a dict with one such list."""
+def json_sheets(text: bytes, further: Collection[str] = ()) -> list[Sheet]:
+    """The table, and those that stand beside its records under one of the `further` keys."""
+    content = _parsed(text)
+    if not isinstance(content, dict) or not any(
+        _is_records(value) for name, value in content.items() if name not in further
+    ):
+        return [_sheet(content)]
+    parts = {name: content.pop(name) for name in further if name in content}
+    return [_sheet(content), *(_part(name, part) for name, part in parts.items() if part)]
+
+
+def _part(name: str, content: object) -> Sheet:
+    """A further table. Machines may be a plain list, or a count."""
+    if name == "machines" and isinstance(content, int) and 0 < content <= limits.ROWS:
+        content = list(range(1, content + 1))
+    if name == "machines" and isinstance(content, list) and not _is_records(content):
+        content = {"machine": content}
+    try:
+        return _sheet(content, name)
+    except InputError:
+        raise InputError(
+            f"The key {quoted(name)} holds no table. Give a list of records."
+        ) from None
+
+
+def _parsed(text: bytes) -> object:
     text = re.sub(rb"\A\s*```\w*", b"", text).rstrip(b"` \r\n")
     settings: dict[str, Any] = {"parse_constant": str, "object_pairs_hook": _without_repeats}
     try:
@@ -30,23 +56,28 @@ def json_sheet(text: bytes) -> Sheet:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"It is not valid JSON ({error}). Correct it.") from None
+    return content
+
+
+def _sheet(content: object, name: str | None = None) -> Sheet:
+    """A list of records, one record a line, a dict of columns, or a dict with one such list."""
     if isinstance(content, dict):
         tables = [value for value in content.values() if _is_records(value)]
         lengths = {len(value) if isinstance(value, list) else -1 for value in content.values()}
         if len(tables) == 1:
             content = tables[0]
         elif not tables and len(lengths) == 1 and lengths != {-1}:
-            return FrameSheet(pd.DataFrame(content, dtype=object), "record")
+            return FrameSheet(pd.DataFrame(content, dtype=object), "record", name)
         elif not tables and lengths == {-1}:
             content = [content]
-    if content == [] or not _is_records(content):
+    if not _is_records(content):
         raise InputError(
             'It holds no single table. Give a list of records: [{"job": "A", ...}, ...].'
         )
-    return FrameSheet(pd.DataFrame(content, dtype=object), "record")
+    return FrameSheet(pd.DataFrame(content, dtype=object), "record", name)
 
 
-def _is_records(value: object) -> bool:
+def _is_records(value: object) -> TypeGuard[list[dict[str, object]]]:
     return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
 
 

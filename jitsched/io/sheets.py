@@ -49,6 +49,10 @@ class Sheet:
         """Enough of the first rows to find the header in."""
         return self.rows[:SAMPLE]
 
+    def first_rows(self) -> Grid:
+        """The head, with the first cells under the header too."""
+        return self.head
+
     @property
     def across(self) -> str:
         """What the file calls one of our columns."""
@@ -82,10 +86,13 @@ class FrameSheet(Sheet):
 
     first_line, decimal = 0, "."
 
-    def __init__(self, frame: pd.DataFrame, word: str = "row") -> None:
+    def __init__(self, frame: pd.DataFrame, word: str = "row", name: str | None = None) -> None:
         self._frame = frame.reset_index(drop=frame.index.names == [None])
         self.word = word
-        super().__init__([[str(name) for name in self._frame.columns]])
+        super().__init__([[str(header) for header in self._frame.columns]], name)
+
+    def first_rows(self) -> Grid:
+        return [*self.head, *self._frame.head(SAMPLE).astype(object).fillna("").to_numpy().tolist()]
 
     def samples(self, header: int, width: int) -> tuple[list[list[object]], bool]:
         return [sample_of(self._frame.iloc[:, at]) for at in range(width)], True

@@ -102,7 +102,8 @@ class Table:
         self._drop_totals()
         for name in self._named(Kind.LENGTH):
             self.columns[name] = dates.read_durations(self.columns[name])
-            self._settle_zero_lengths(name, skip_zero)
+        if "processing" in self.columns:
+            self._settle_zero_lengths("processing", skip_zero)
 
         times = {name: self.columns[name] for name in self._named(Kind.TIME)}
         self.columns |= dates.read_dates(times, order)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import io
+import logging
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,12 +15,16 @@ import pandas as pd
 from jitsched.errors import InputError
 from jitsched.io.documents import document, dumps, plain
 from jitsched.io.files import FilePath, check_target, replacing, write_text
+from jitsched.io.shop_inputs import path_beside
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.clock import ENDS
 from jitsched.problems.schema import Kind
+from jitsched.problems.shop import Shop
 
 if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
+
+log = logging.getLogger("jitsched")
 
 TABLE_FORMATS = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_575
@@ -35,8 +42,14 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def write_csv(path: FilePath, table: pd.DataFrame) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(_csv_bytes(table))
+
+
+def _csv_bytes(table: pd.DataFrame) -> bytes:
+    """Excel needs a mark to know UTF-8."""
     text = csv_text(table)
-    write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def write_workbook(path: FilePath, sheets: Mapping[str, pd.DataFrame]) -> None:
@@ -73,7 +86,7 @@ def problem_table(problem: Problem) -> pd.DataFrame:
     """A problem's table as a user would write it: no column of defaults, and no infinities."""
     table, data = problem.jobs.reset_index(), definition_of(problem).data
     for column in data.schema:
-        optional = column.default is not None and column.kind is not Kind.LENGTH
+        optional = column.default is not None and column.name != "processing"
         if optional and (table[column.name] == column.default).all():
             del table[column.name]
     for column in data.schema:
@@ -93,12 +106,45 @@ def problem_table(problem: Problem) -> pd.DataFrame:
     return table
 
 
+def shop_parts(shop: Shop) -> dict[str, pd.DataFrame]:
+    """Its machines, setups and breaks as tables, each of them empty if it was not given."""
+    options, clock = shop.options, definition_of(shop).data.clock
+    breaks = pd.DataFrame(options["breaks"] or {"start": [], "end": []})
+    for name in ("start", "end"):
+        breaks[name] = clock.to_dates(breaks[name].to_numpy(float), name in ENDS)
+    # A break with no working time in it would be shown to end before it starts.
+    breaks["end"] = breaks["end"].where(breaks["end"] > breaks["start"], breaks["start"])
+    return {
+        "machines": pd.DataFrame({"machine": shop.machines if options["machines"] else []}),
+        "setups": pd.DataFrame(options["setups"] or {"from": [], "to": [], "time": []}),
+        "breaks": breaks,
+    }
+
+
 def write_problem(path: FilePath, problem: Problem, inputs: Iterable[FilePath | None]) -> None:
-    """Write a problem's table in a form that `read` takes back."""
+    """Write a problem's table in a form that `read` takes back.
+
+    A shop's parts go on further sheets, under further keys, or in files beside a CSV file.
+    """
+    inputs = [*inputs, *definition_of(problem).data.files]
     extension, table = check_target(path, TABLE_FORMATS, inputs), problem_table(problem)
-    if extension == ".csv":
-        write_csv(path, table)
-    elif extension == ".xlsx":
-        write_workbook(path, {problem.name: table})
+    every_part = shop_parts(problem) if isinstance(problem, Shop) else {}
+    parts = {name: part for name, part in every_part.items() if len(part)}
+    if extension == ".xlsx":
+        write_workbook(path, {problem.name: table, **parts})
+    elif extension == ".json":
+        write_text(path, dumps(document(rows=table, **parts)) + "\n")
     else:
-        write_text(path, dumps(document(rows=table)) + "\n")
+        # A file left by another shop would be read back with this one, so it is emptied.
+        beside = {
+            path_beside(path, name): part
+            for name, part in every_part.items()
+            if len(part) or path_beside(path, name).exists()
+        }
+        for target in beside:
+            check_target(target, [".csv"], inputs)
+        with ExitStack() as all_or_none:
+            for target, content in {Path(path): table, **beside}.items():
+                all_or_none.enter_context(replacing(target)).write_bytes(_csv_bytes(content))
+        for target in beside:
+            log.info("Wrote %s, which is read together with %s.", target, path)

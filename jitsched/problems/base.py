@@ -62,7 +62,8 @@ class Problem:
         return len(self._definition)
 
     def __repr__(self) -> str:
-        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
+        brief = brief_options(self._definition.options)
+        options = "".join(f", {name}={value!r}" for name, value in brief.items())
         return f"{type(self).__name__}({counted(len(self), self._definition.data.noun)}{options})"
 
     @property
@@ -89,7 +90,7 @@ class Problem:
         if table is None:
             _refuse_other_hours(data.clock, problem._definition.data.clock)
         ignored = tuple(dict.fromkeys(data.ignored + problem.ignored))
-        return with_provenance(problem, data.source, ignored)
+        return with_provenance(problem, data.source, ignored, data.further_sources)
 
     def evaluate(
         self,
@@ -108,6 +109,15 @@ class Problem:
 
 
 SomeProblem = TypeVar("SomeProblem", bound=Problem)
+
+
+def brief_options(options: Options) -> Options:
+    """Those that are set, with each table as its size."""
+    return {
+        name: counted(max(map(len, value.values())), "row") if isinstance(value, dict) else value
+        for name, value in options.items()
+        if value is not None
+    }
 
 
 def _refuse_other_hours(old: Clock, new: Clock) -> None:
@@ -133,11 +143,16 @@ def definition_class(kind: type[Problem]) -> type[Definition]:
 
 
 def with_provenance(
-    problem: SomeProblem, source: str | None, ignored: tuple[str, ...]
+    problem: SomeProblem,
+    source: str | None,
+    ignored: tuple[str, ...],
+    further: tuple[str, ...] = (),
 ) -> SomeProblem:
-    """The same problem, knowing the file that it came from and the headers that were left out."""
+    """The same problem, knowing the files that it came from and the headers that were left out."""
     definition = copy.copy(problem._definition)
-    definition.data = replace(definition.data, source=source, ignored=ignored)
+    definition.data = replace(
+        definition.data, source=source, ignored=ignored, further_sources=further
+    )
     return _showing(problem, definition)
 
 

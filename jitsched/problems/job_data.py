@@ -24,6 +24,7 @@ class JobData:
     clock: Clock
     ignored: tuple[str, ...] = ()  # the headers that were not read
     source: str | None = None  # the file that it was read from
+    further_sources: tuple[str, ...] = ()  # the files of a shop's setups, breaks and machines
 
     @classmethod
     def of(cls, table: TableLike, schema: Sequence[Column], clock: Clock) -> Self:
@@ -39,6 +40,11 @@ class JobData:
 
     def __len__(self) -> int:
         return len(self.labels)
+
+    @property
+    def files(self) -> list[str]:
+        """All that it was read from, which no output may replace."""
+        return list(filter(None, [self.source, *self.further_sources]))
 
     @property
     def noun(self) -> str:

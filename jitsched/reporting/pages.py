@@ -32,6 +32,7 @@ def page(exhibit: Exhibit, version: str) -> str:
     explained = result.solver == "exact" and result.objective is not None
     return _TEMPLATES.get_template("report.html").render(
         _facts(exhibit),
+        settings=tables.settings_of(result.problem),
         chart=_chart(result),
         explanation=explain(result) if explained else None,
         formulation=exhibit.formulation(),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from jitsched.errors import figure, listing, printable, quoted
+from jitsched.problems.base import Problem, brief_options, definition_of
 from jitsched.problems.clock import Clock
 from jitsched.problems.moments import date_text
 from jitsched.reporting.subjects import Solved
@@ -31,8 +32,17 @@ def ignored_text(headers: Sequence[str]) -> str:
     return f"Ignored {'column' if len(headers) == 1 else 'columns'}: {names}." if headers else ""
 
 
-def clock_facts(clock: Clock) -> dict[str, str]:
-    """What a page or a workbook says of working time, without which its dates mislead."""
+def settings_of(problem: Problem) -> dict[str, object]:
+    """The options as a page or a workbook shows them, and the working time."""
+    definition = definition_of(problem)
+    options = {
+        name: ", ".join(value) if isinstance(value, list) else value
+        for name, value in brief_options(definition.options).items()
+    }
+    return options | _working_time(definition.data.clock)
+
+
+def _working_time(clock: Clock) -> dict[str, str]:
     if clock.working is None or clock.start is None:
         return {}
     facts = {

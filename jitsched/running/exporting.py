@@ -24,7 +24,7 @@ def export(
     from jitsched.io import latex, model_files  # these load Pyomo
 
     source, definition = ModelSource(model, formulation), definition_of(problem)
-    inputs = [definition.data.source, source.path]
+    inputs = [*definition.data.files, source.path]
     extension = check_target(path, FORMATS, inputs)
     if extension == ".tex" and source.is_ours:
         text = entry_of(problem).formulation(formulation, definition).source

@@ -10,7 +10,7 @@ from jitsched.io.documents import Document, dumps, plain
 from jitsched.io.files import FilePath, check_target, replacing, write_text
 from jitsched.problems.base import definition_of
 from jitsched.reporting.subjects import Exhibit
-from jitsched.reporting.tables import clock_facts
+from jitsched.reporting.tables import settings_of
 from jitsched.running.version import VERSION
 
 FORMATS = (".csv", ".xlsx", ".json", ".png", ".svg", ".pdf", ".html")
@@ -19,7 +19,7 @@ WITHOUT_SCHEDULE = (".json", ".html")
 
 def save(exhibit: Exhibit, as_document: Callable[[], Document], path: FilePath) -> None:
     result = exhibit.result
-    extension = check_target(path, FORMATS, [definition_of(result.problem).data.source])
+    extension = check_target(path, FORMATS, definition_of(result.problem).data.files)
     if result.objective is None and extension not in WITHOUT_SCHEDULE:
         raise InputError(
             f"{path}: there is no schedule to write. Use .json or .html for the reason."
@@ -43,9 +43,10 @@ def save(exhibit: Exhibit, as_document: Callable[[], Document], path: FilePath) 
 
 def _summary(exhibit: Exhibit) -> pd.DataFrame:
     result, problem = exhibit.result, exhibit.result.problem
-    facts: dict[str, object] = {"problem": problem.name, **problem.options, "solver": result.solver}
+    facts: dict[str, object] = {"problem": problem.name, **settings_of(problem)}
+    facts["solver"] = result.solver
     facts |= {"status": result.status, "cost": result.objective, "bound": result.bound}
-    facts |= result.details | clock_facts(definition_of(problem).data.clock)
+    facts |= result.details
     if exhibit.verdict:
         facts |= {"verdict": exhibit.verdict, "message": exhibit.message}
     if problem.ignored:
