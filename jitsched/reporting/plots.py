@@ -15,8 +15,9 @@ from jitsched.problems.due_date import DueDateDefinition
 from jitsched.problems.level import LevelDefinition
 from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.reporting import charts, gantt
+from jitsched.reporting import charts, gantt, lanes
 from jitsched.reporting.closed_hours import show_closed_hours
 from jitsched.reporting.drawing import LABELLED, finish, new_figure
 from jitsched.reporting.subjects import Solved
@@ -37,7 +38,11 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
     if not isinstance(definition_of(problem), LevelDefinition):
         show_closed_hours(ax, definition_of(problem).data.clock)
     size = counted(len(problem), definition_of(problem).data.noun)
-    summary = f"{size}, {result.status}, cost {result.objective:,.6g}"
+    cost = f"cost {result.objective:,.6g}"
+    if isinstance(shop := definition_of(problem), ShopDefinition):
+        size += f" on {counted(len(shop.machines), 'machine')}"
+        cost += f" ({shop.objective})"
+    summary = f"{size}, {result.status}, {cost}"
     _set_title(ax, f"{problem.name}: {summary}", list(problem.ignored))
     finish(ax)
     return ax
@@ -65,6 +70,8 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
             gantt.cycles(problem, result, ax)
         case DueDateDefinition():
             gantt.quoted_dates(problem, result, ax)
+        case ShopDefinition():
+            lanes.machines(problem, result, ax)
         case LevelDefinition():
             charts.cumulative_output(problem, result, ax)
 
@@ -87,5 +94,7 @@ def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
 
 
 def _size(result: Solved) -> tuple[float, float]:
+    if isinstance(definition := definition_of(result.problem), ShopDefinition):
+        return lanes.size(definition)
     rows = len(result.problem)
     return 9.0, max(3.4, 1.2 + 0.24 * rows) if rows <= LABELLED else 4.0

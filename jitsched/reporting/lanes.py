@@ -1,0 +1,179 @@
+"""The picture of shop: a lane for each machine, with its jobs, setups and breaks."""
+
+import textwrap
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from jitsched.problems.plan import Plan
+from jitsched.problems.shop import ShopDefinition
+from jitsched.problems.shop_costs import WITHOUT_DUE
+from jitsched.problems.shop_tables import FIRST
+from jitsched.reporting.drawing import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    SKY,
+    Style,
+    TimeAxis,
+    bars,
+    label,
+)
+from jitsched.reporting.subjects import Solved
+
+_MANY_JOBS = 150  # from here on the picture is wider, and has no hatching
+_NAMED_LANES = 120
+_MOST_ARROWS = 40
+_FAMILY_COLOURS = (BLUE, GREEN, PINK, SKY, ORANGE)  # amber is for setups
+_HALF = 0.3  # of a bar's height, in lanes
+_LETTER, _LINE = 0.068, 0.125  # inches: the width and the height of a name's letters
+
+
+class _Jobs(NamedTuple):
+    """In the plan's order."""
+
+    rows: np.ndarray
+    lane: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+
+
+def size(problem: ShopDefinition) -> tuple[float, float]:
+    """The figure's width and height in inches."""
+    count = min(len(problem.machines), _NAMED_LANES)
+    lane = float(np.clip(7 / count, 0.18, 0.9))
+    return 11.0 if len(problem) < _MANY_JOBS else 16.0, max(3.0, 1.4 + lane * count)
+
+
+def machines(problem: ShopDefinition, result: Solved, ax: Axes) -> None:
+    schedule = result.schedule.sort_values("start", kind="stable")  # as the plan will be
+    plan = problem.form.read(schedule, result.details)
+    assert plan.machine is not None
+    start = plan.origin + plan.start
+    jobs = _Jobs(plan.rows, plan.machine, start, start + problem.data.durations(plan))
+    x, few = TimeAxis(ax, problem.data.clock), len(start) < _MANY_JOBS
+    for chosen, style in _colouring(problem, schedule, plan):
+        span, lane = x.span(jobs.start[chosen], jobs.end[chosen]), jobs.lane[chosen]
+        style |= {"edgecolor": "white", "linewidth": 1 if few else 0.3, "zorder": 2}
+        if not few:
+            style.pop("hatch", None)
+        if len(start) > 200 * len(problem.machines):  # white edges would hide such thin bars
+            style["linewidth"] = 0
+        bars(ax, *span, lane - _HALF, lane + _HALF, **style)
+    first = _setups(problem, jobs, x, ax)
+    _breaks(problem, first, jobs.end.max(), x, ax)
+    _arrows(problem, jobs, x, ax)
+    _names(problem, jobs, jobs.end.max() - first, x, ax)
+
+    count = len(problem.machines)
+    named = range(0, count, -(-count // _NAMED_LANES))
+    ax.set_yticks(named, [label(problem.machines[lane]) for lane in named])
+    ax.set(ylim=(count - 0.5, -0.5), ylabel="machine")
+    ax.grid(axis="x", color="#F0F0F0")
+
+
+def _colouring(
+    problem: ShopDefinition, schedule: pd.DataFrame, plan: Plan
+) -> list[tuple[np.ndarray, Style]]:
+    """By timeliness if the objective has due dates, and else by family if there are few."""
+    if problem.objective not in WITHOUT_DUE:
+        slack = problem.precision.time_tolerance
+        tardy = schedule["tardiness"].to_numpy() > slack
+        early = (schedule["earliness"].to_numpy() > slack) & (problem.objective == "early-tardy")
+        return [
+            (early, {"label": "early", "facecolor": BLUE, "hatch": "\\\\"}),
+            (~early & ~tardy, {"label": "on time", "facecolor": GREY}),
+            (tardy, {"label": "tardy", "facecolor": ORANGE, "hatch": "//"}),
+        ]
+    if "family" in problem.data.columns:
+        families = problem.data["family"][plan.rows]
+        if len(names := pd.unique(families)) <= len(_FAMILY_COLOURS):
+            return [
+                (families == name, {"label": f"family {label(name)}", "facecolor": colour})
+                for name, colour in zip(names, _FAMILY_COLOURS, strict=False)
+            ]
+    return [(np.ones(len(plan.rows), bool), {"label": "job", "facecolor": BLUE})]
+
+
+def _setups(problem: ShopDefinition, jobs: _Jobs, x: TimeAxis, ax: Axes) -> float:
+    """Each is drawn right before its job. Returns the time at which the picture begins."""
+    order = np.argsort(jobs.lane, kind="stable")
+    rows, lane, start = jobs.rows[order], jobs.lane[order], jobs.start[order]
+    before = np.where(np.diff(lane, prepend=-1) == 0, np.roll(rows, 1), FIRST)
+    begin = start - problem.setup_between(before, rows)
+    real = begin < start
+    low, high = lane[real] - _HALF / 2, lane[real] + _HALF / 2
+    style: Style = {"facecolor": AMBER, "label": "setup", "zorder": 2}
+    bars(ax, *x.span(begin[real], start[real]), low, high, **style)
+    return float(begin.min())
+
+
+def _breaks(problem: ShopDefinition, first: float, last: float, x: TimeAxis, ax: Axes) -> None:
+    """Those that touch the schedule, cut so that a long one does not squeeze the jobs."""
+    start, end = np.concatenate(problem.breaks).T
+    lane = np.repeat(np.arange(len(problem.machines)), list(map(len, problem.breaks)))
+    margin = 0.05 * (last - first)
+    shown = (end >= first) & (start <= last)
+    start, end = np.maximum(start, max(first - margin, 0)), np.minimum(end, last + margin)
+    style: Style = {"facecolor": "#DDDDDD", "edgecolor": "#777777", "hatch": "xxx", "zorder": 1}
+    span = x.span(start[shown], end[shown])
+    bars(ax, *span, lane[shown] - 0.42, lane[shown] + 0.42, label="break", **style)
+
+
+def _arrows(problem: ShopDefinition, jobs: _Jobs, x: TimeAxis, ax: Axes) -> None:
+    """From the end of a job to the start of each that must come after it."""
+    if not 0 < len(problem.arcs) <= _MOST_ARROWS:
+        return
+    inset = 0.1 * (jobs.end - jobs.start).min()  # so that it is plain which bar is meant
+    head, tail = x.span(jobs.start + inset, jobs.end - inset)
+    arrow = {"arrowstyle": "->", "color": INK, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+    for one, other in np.argsort(jobs.rows)[problem.arcs]:
+        lane, down = jobs.lane[one], np.sign(jobs.lane[other] - jobs.lane[one])
+        begin = tail[one], lane + _HALF * down
+        if not down:  # up from the bar, and along above the lane
+            top, above = lane - _HALF, lane - _HALF - 0.14
+            path = [tail[one], tail[one], head[other]], [top, above, above]
+            ax.plot(*path, color=INK, linewidth=0.8, zorder=4)
+            begin = head[other], above
+        end = head[other], jobs.lane[other] - _HALF * (down or 1)
+        ax.annotate("", end, begin, arrowprops=arrow, zorder=4)
+    ax.plot([], [], color=INK, linewidth=0.8, marker=5, label="must end before")
+
+
+def _names(problem: ShopDefinition, jobs: _Jobs, length: float, x: TimeAxis, ax: Axes) -> None:
+    """A job's id is written on its bar if it fits, along the bar or across it."""
+    width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+    along = 0.85 * width * (jobs.end - jobs.start) / length
+    across = 2 * _HALF * height / len(problem.machines)
+    middle = x((jobs.start + jobs.end) / 2)
+    for place in np.flatnonzero(np.minimum(along, across) >= _LINE):
+        name = label(problem.data.id_at(jobs.rows[place]))
+        level = _fitted(name, along[place], across)
+        if text := level or _fitted(name, across, along[place]):
+            ax.text(
+                middle[place],
+                jobs.lane[place],
+                text,
+                rotation=0 if level else 90,
+                ha="center",
+                va="center",
+                fontsize=8,
+                color=INK,
+                bbox={"facecolor": "#FFFFFFE6", "linewidth": 0, "pad": 1},
+                zorder=5,
+                in_layout=False,
+            )
+
+
+def _fitted(name: str, width: float, height: float) -> str | None:
+    """The name in lines that fit a box of so many inches, if it has places to break."""
+    letters = max(int(width / _LETTER), 1)
+    lines = textwrap.wrap(name, letters, break_long_words=False)
+    fits = len(lines) * _LINE <= height and all(len(line) <= letters for line in lines)
+    return "\n".join(lines) if fits else None
