@@ -148,8 +148,18 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         ("one-machine", "linear-ordering", "time-indexed", "disjunctive", "successor"),
         generators.shop,
         (
-            Example("plant", "orders on several machines, with setups between families"),
-            Example("week", "a week of orders with dates, in working hours"),
+            Example("plant", "two mills and a lathe, with setups between materials"),
+            Example(
+                "week",
+                "a print shop's week, with dates and working hours",
+                {
+                    "objective": "tardiness",
+                    "start": "2027-03-22 08:00",
+                    "unit": "hours",
+                    "calendar": "Mon-Fri 08:00-12:00 13:00-17:00",
+                    "holidays": "2027-03-26",
+                },
+            ),
         ),
     ),
 )
