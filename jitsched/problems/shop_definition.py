@@ -73,6 +73,8 @@ class ShopDefinition(Definition):
         self.has_due = "due" in data.columns
         machines = shop_lists.checked_machines(options["machines"])
         self.machines, self.eligible, machine_cells = shop_lists.eligibility(data, machines)
+        if shop_lists.has_separators(self.machines):  # only a list says where such names end
+            machines = list(self.machines)
         self.arcs, after_cells = shop_lists.precedence(data)
         self.family, names, family_cells = np.arange(len(data)), np.empty(0, object), None
         if "family" in data.columns or options["setups"] is not None:

@@ -15,6 +15,7 @@ from jitsched.problems.waiting_lists import names_in
 
 MOST_MACHINES = 100_000
 _SEPARATORS = re.compile(r"[\s,;|]")
+_NUMBERED = re.compile(r"([^\W\d]{2,}\s+)+#?(\d+\w?|[^\W\d])")  # such as "Press 1" or "Line A"
 
 
 def text_of(cell: object) -> str:
@@ -60,7 +61,7 @@ def eligibility(
         machines = _machines(option, [])
         return machines, np.broadcast_to(True, (len(data), len(machines))), None
     codes, cells = _distinct(data["machine"])
-    known = set(option) if isinstance(option, list) else set()
+    known = set(option) if isinstance(option, list) else _spaced_names(cells, codes)
     lists = [names_in(cell, known) for cell in cells]
     machines = _machines(option, list(dict.fromkeys(chain.from_iterable(lists))))
     position = {name: place for place, name in enumerate(machines)}
@@ -107,9 +108,13 @@ def families(data: JobData) -> tuple[np.ndarray, np.ndarray]:
     return pd.factorize(np.where((texts == "")[codes], data.ids, texts[codes]))
 
 
+def has_separators(names: Iterable[str]) -> bool:
+    return bool(_SEPARATORS.search("".join(names)))
+
+
 def joined(lists: Sequence[Sequence[str]], names: Iterable[str]) -> np.ndarray:
     """Lists of some of the `names`, as cells that read back the same."""
-    separator = " | " if _SEPARATORS.search("".join(names)) else " "
+    separator = " | " if has_separators(names) else " "
     return np.array([separator.join(listed) for listed in lists], dtype=object)
 
 
@@ -120,6 +125,29 @@ def _distinct(cells: np.ndarray) -> tuple[np.ndarray, Sequence[object]]:
     except TypeError:  # a cell holds a list
         return np.arange(len(cells)), list(cells)
     return codes, list(values)
+
+
+def _spaced_names(cells: Sequence[object], codes: np.ndarray) -> set[str]:
+    """Where no option lists the machines, the texts whose spaces do not part two machines.
+
+    They are those such as "Press 1", and those that their cell lists with commas or the like.
+    """
+    names = set()
+    for code, cell in enumerate(cells):
+        is_list = isinstance(cell, Iterable) and not isinstance(cell, str)
+        given = cell if isinstance(cell, Iterable) and is_list else re.split("[,;|]", text_of(cell))
+        parts = list(map(text_of, given))
+        for part in parts:
+            if is_list or len(parts) > 1 or _NUMBERED.fullmatch(part):
+                names.add(part)
+            elif len({word.isdigit() for word in part.split()}) > 1:
+                reason = (
+                    f"{quoted(part)} could be one machine or several. Put commas between "
+                    "machines, or list them all in the option machines."
+                )
+                raise TableError(reason, "machine", [(codes == code).argmax()])
+    alone = {text_of(cell) for cell in cells if isinstance(cell, str)} | names
+    return {name for name in names if not alone.issuperset(name.split())}
 
 
 def _machines(option: int | list[str] | None, named: list[str]) -> tuple[str, ...]:

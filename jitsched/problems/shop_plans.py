@@ -32,7 +32,7 @@ class ShopForm(ScheduleForm):
     def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
         schedule = super().write(plan, figures)
         names = pd.array(list(self.machines), dtype="str")
-        schedule.insert(1, "machine", names.take(machines_of(plan, self.eligible)))
+        schedule.insert(1, "machine", pd.Series(names.take(machines_of(plan, self.eligible))))
         return schedule
 
     def empty(self) -> pd.DataFrame:

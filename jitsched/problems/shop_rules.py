@@ -41,12 +41,14 @@ class ShopReferee(Referee):
 
     def assignments(self, eligible: np.ndarray) -> Iterable[Violation]:
         error = np.zeros(len(self.end)) if self.plan.misassigned is None else self.plan.misassigned
-        for place in np.flatnonzero(error):
+        for place in np.flatnonzero(error).tolist():
             job, amount = self._id(place), float(error[place])
             how = "" if amount == 1 else f": its assignment is {figure(amount)} off a whole one"
             message = f"{job} is not assigned to exactly one machine{how}"
             yield Violation("assignment", (job,), amount, message)
-        for place in np.flatnonzero(~eligible[self.plan.rows, self.machine] & (error == 0)):
+        for place in np.flatnonzero(
+            ~eligible[self.plan.rows, self.machine] & (error == 0)
+        ).tolist():
             job, machine = self._id(place), self.machines[self.machine[place]]
             yield Violation("machine", (job,), 1.0, f"{job} is on {machine}, which may not run it")
 

@@ -132,9 +132,9 @@ def read_breaks(
             validation.refuse(end == start, "end", lambda _: reason)
         known = set(machines)
         stopped = [names_in(cell, known) for cell in table.get("machine", [None] * len(table))]
-        rows_of: dict[str | None, list[int]] = {name: [] for name in (None, *machines)}
+        rows_of: dict[str, list[int]] = {name: [] for name in ("", *machines)}  # "" is for all
         for row, names in enumerate(stopped):
-            for name in names or [None]:
+            for name in names or [""]:
                 if name not in rows_of:
                     reason = f"{quoted(name)} is not a machine. Use {listing(machines, 'or')}."
                     raise TableError(reason, "machine", [row])
@@ -143,7 +143,7 @@ def read_breaks(
     listed: Listed = {"start": start.tolist(), "end": end.tolist()}
     if any(stopped):
         listed["machine"] = [text or None for text in joined(stopped, machines)]
-    return tuple(merged(spans[rows_of[None] + rows_of[name]]) for name in machines), listed
+    return tuple(merged(spans[rows_of[""] + rows_of[name]]) for name in machines), listed
 
 
 def merged(spans: np.ndarray) -> np.ndarray:
