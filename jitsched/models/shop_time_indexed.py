@@ -26,7 +26,8 @@ def build(problem: Shop) -> pyo.ConcreteModel:
             "The time-indexed model only tries starts that are multiples of one step, such as 0.5, "
             "and these times share none. Nothing is rounded; use --formulation disjunctive."
         )
-    jobs, eligible, breaks = problem.jobs.to_dict("index"), problem.eligible, problem.breaks
+    jobs = dict(zip(problem.jobs.index, problem.jobs.to_dict("records"), strict=True))
+    eligible, breaks = problem.eligible, problem.breaks
     first, last = problem.horizon
     length = {j: round(job["processing"] / step) for j, job in jobs.items()}
 
@@ -96,11 +97,11 @@ def job_cost(objective: str, job: dict[str, float], end: float, step: float) -> 
         return end
     if objective == "completion":
         return job["tardy_weight"] * end
-    # Due dates lie on the steps too, so less than half a step is only the rounding of floats.
-    lateness = end - job["due"] if abs(end - job["due"]) > step / 2 else 0.0
+    lateness = end - job["due"]
     if objective == "max-lateness":
         return lateness
     if objective == "tardy-jobs":
-        return job["tardy_weight"] if lateness > 0 else 0.0
+        # A tardy job is late by a step or more. Anything less is the rounding of floats.
+        return job["tardy_weight"] if lateness > step / 2 else 0.0
     early_weight = job["early_weight"] if objective == "early-tardy" else 0.0
     return early_weight * max(-lateness, 0) + job["tardy_weight"] * max(lateness, 0)
