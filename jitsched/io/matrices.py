@@ -21,8 +21,11 @@ class Matrix:
     lines: np.ndarray  # each pair's row in the file
     headers: np.ndarray  # and the header of its column
     is_turned: bool  # whether the rows are the later family
+    empty: int  # how many cells off the diagonal are empty
 
     def place(self, error: TableError) -> str:
+        if error.rows and error.column == ("to" if self.is_turned else "from"):
+            return f"row {self.lines[error.rows[0]]}"
         cells = (f"row {self.lines[at]}, column {quoted(self.headers[at])}" for at in error.rows)
         return " and ".join(cells)
 
@@ -60,7 +63,9 @@ def matrix_in(sheet: Sheet) -> Matrix:
     header = f"time ({units[0]})" if units else "time"
     pairs = FrameSheet(pd.DataFrame({"from": before, "to": after, header: times}, dtype=object))
     pairs.decimal = sheet.decimal
-    return Matrix(pairs, body.lines[rows], above, is_turned)
+    count = len(families - {""})
+    empty = max(count * (count - 1) - int((~diagonal & (side[rows] != "")).sum()), 0)
+    return Matrix(pairs, body.lines[rows], above, is_turned, empty)
 
 
 def _corner(sheet: Sheet) -> tuple[int, int] | None:

@@ -16,6 +16,7 @@ from jitsched.io.dates import ORDERS
 from jitsched.io.files import FilePath
 from jitsched.io.headers import Vocabulary
 from jitsched.io.layout import Layout, find_table
+from jitsched.io.machine_names import refuse_doubtful_names
 from jitsched.io.priorities import Priorities, weights_by_word
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.shop_inputs import PARTS, ShopInputs
@@ -148,7 +149,7 @@ def read(
             shop_inputs.report_unread(sheets, layout.sheet)
             options = parts.resolved(Conventions(clock, _DECIMALS[decimal], dates, ignore), path)
             if "machine" in table.columns and isinstance(options.get("machines"), int | None):
-                shop_inputs.refuse_split_names(table.columns["machine"])
+                refuse_doubtful_names(table.columns["machine"])
         settings: Options = clock.settings | options
         made = kind(table.columns, **settings)
     except InputError as error:

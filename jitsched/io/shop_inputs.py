@@ -6,41 +6,27 @@ under a key of their JSON, or in a file beside theirs. Whatever is found or left
 
 import logging
 import os
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from jitsched.errors import InputError, TableError, counted, listing, quoted
-from jitsched.io import advice, side_tables
+from jitsched.errors import InputError, counted, listing, quoted
+from jitsched.io import side_tables
 from jitsched.io.files import FilePath
 from jitsched.io.headers import exact
+from jitsched.io.machine_names import listed_machines, look_alikes, machines_in
+from jitsched.io.sheet_parts import part_on
 from jitsched.io.sheets import FrameSheet, Sheet
 from jitsched.io.side_tables import Conventions, SideTable
-from jitsched.problems.aliases import key, keys_of, shop_column, split_unit
 from jitsched.problems.schema import Options
 from jitsched.problems.shop import Shop
 from jitsched.problems.shop_tables import OptionTableError
-from jitsched.problems.validation import id_text
 
 log = logging.getLogger("jitsched")
 
 PARTS = ("machines", "setups", "breaks")
-_SHEET_NAMES = {
-    "machines": "machines, machine list, Maschinen, máquinas, makineler",
-    "setups": """setups, setup times, setup matrix, changeovers, changeover times,
-        changeover matrix, Rüstzeiten, Rüstmatrix, réglages, temps de réglage, preparaciones,
-        tiempos de preparación, preparações, tempos de setup, hazırlık süreleri""",
-    "breaks": """breaks, downtime, maintenance, stops, outages, Pausen, Stillstände, Wartung,
-        pauses, arrêts, paradas, pausas, mantenimiento, manutenção, molalar, duruşlar, bakım""",
-}
-# Sheets with these names or headers have a start and an end too, but are times of work.
-_NOT_BREAKS = set(
-    keys_of("""shifts, calendar, hours, working hours, opening hours, availability,
-    schedule, plan, Schichten, Kalender, calendrier, turnos, calendario, vardiyalar, job, order""")
-)
 
 
 def path_beside(path: FilePath, part: str) -> Path:
@@ -73,7 +59,7 @@ class ShopInputs:
                 taken.append(sheet := rest.pop(given))
                 self._found[part] = [sheet], f"{where}, {_named(sheet)}"
         for part in PARTS:
-            fitting = [sheet for sheet in rest.values() if _part_on(sheet) == part]
+            fitting = [sheet for sheet in rest.values() if part_on(sheet) == part]
             taken += fitting
             if self.options.get(part) is not None:
                 for sheet in fitting:
@@ -121,7 +107,7 @@ class ShopInputs:
                 if part == "machines" and isinstance(given, str):
                     options[part] = machines_in(given)
             elif part == "machines":
-                options[part] = _listed_machines(*found)
+                options[part] = listed_machines(*found)
             else:
                 self.tables[part] = side_tables.read_side_table(part, *found, how)
                 options[part] = self.tables[part].columns
@@ -139,7 +125,7 @@ class ShopInputs:
         try:
             sheets = self.sheets_of(path)
             if len(named := [sheet for sheet in sheets if sheet.name is not None]) > 1:
-                fitting = [sheet for sheet in named if _part_on(sheet) == part]
+                fitting = [sheet for sheet in named if part_on(sheet) == part]
                 if not fitting:
                     raise InputError(
                         f"No sheet holds {part}. Name the one that does {quoted(part)}."
@@ -152,35 +138,10 @@ class ShopInputs:
         return sheets, where
 
 
-def machines_in(text: str) -> int | list[str]:
-    """A count, or names with commas between them."""
-    if re.fullmatch(r"\s*[+-]?[0-9]{1,15}\s*", text):
-        return int(text)
-    if "," not in text and re.search(r"\S[\s;|]+\S|^[0-9.]*$", text):
-        raise InputError(
-            f"option machines: {quoted(text)} is neither a count nor a list. Give a count, or "
-            'names with commas, as in "Press 1,Press 2". One name may end with a comma.'
-        )
-    return [name.strip() for name in text.removesuffix(",").split(",")]
-
-
-def refuse_split_names(cells: pd.Series) -> None:
-    """A space parts two machines, so "Press 1" would be two, unless the machines are listed."""
-    texts = [cell for cell in cells.unique() if isinstance(cell, str)]
-    names = list(dict.fromkeys(n.strip() for text in texts for n in re.split("[,;|]", text)))
-    for text in texts:
-        if match := re.search(r"(?<![^\s,;|])([^\W\d]{2,}) +(\d+|[^\W\d])(?![^\s,;|])", text):
-            listed = quoted(",".join(filter(None, names)) + "," * (len(names) == 1), 400)
-            raise TableError(
-                f"{quoted(match[0])} could be one machine or two. If it is one, list the machines, "
-                f"as in --machines {listed}. If it is two, put a comma between them.",
-                "machine",
-                [(cells == text).argmax()],
-            )
-
-
 def report_shop(shop: Shop) -> None:
     log.info("%s: %s.", counted(len(shop.machines), "machine"), listing(shop.machines))
+    if "family" in shop.jobs and (twins := look_alikes(shop.jobs["family"].unique())):
+        log.warning("Took %s for different families.", listing(map(quoted, twins)))
     breaks = shop.options["breaks"] or {"start": [], "end": []}
     if idle := sum(start == end for start, end in zip(breaks["start"], breaks["end"], strict=True)):
         log.warning("No work is stopped by %s with no working time in it.", counted(idle, "break"))
@@ -202,21 +163,6 @@ def report_unread(sheets: Sequence[Sheet], read: Sheet) -> None:
         )
 
 
-def _part_on(sheet: Sheet) -> str | None:
-    """What a sheet holds, by its name, or else by its headers."""
-    name = key(split_unit(sheet.name or "")[0])
-    titles = {key(split_unit(str(cell))[0]) for row in sheet.head[:5] for cell in row[:50]}
-    if "job" in titles:
-        return None
-    for part, names in _SHEET_NAMES.items():
-        if name in set(keys_of(names)):
-            return part
-    if side_tables.holds("setups", sheet):
-        return "setups"
-    is_work = {name, *titles} & _NOT_BREAKS or titles & {"processing", "due", "duedate"}
-    return "breaks" if not is_work and side_tables.holds("breaks", sheet) else None
-
-
 def _only(sheets: list[Sheet], part: str, cure: str) -> Sheet:
     if len(sheets) > 1:
         names = listing(quoted(sheet.name) for sheet in sheets)
@@ -226,23 +172,3 @@ def _only(sheets: list[Sheet], part: str, cure: str) -> Sheet:
 
 def _named(sheet: Sheet) -> str:
     return f"{'key' if isinstance(sheet, FrameSheet) else 'sheet'} {quoted(sheet.name)}"
-
-
-def _listed_machines(cuts: list[Sheet], where: str) -> list[str] | None:
-    """The names under the header "machine"."""
-    for sheet in cuts:
-        for index, row in enumerate(sheet.head[:30]):
-            places = [at for at, cell in enumerate(row) if shop_column(str(cell)) == "machine"]
-            if not places:
-                continue
-            cells = sheet.body(index, len(row), set(), {places[0]}).columns[places[0]]
-            names = [name for name in map(id_text, cells.dropna()) if name]
-            log.info("%s: %s.", where, counted(len(names), "machine"))
-            if others := [quoted(c) for at, c in enumerate(row) if c != "" and at != places[0]]:
-                log.warning("Ignored %s of the machines.", listing(others))
-            return names or None
-    name = cuts[0].name
-    cure = f", or leave it out with {advice.ignore_flags([name])}" if name else ""
-    raise InputError(
-        f'{where}: no machines were found. List them under the header "machine"{cure}.'
-    )

@@ -70,6 +70,9 @@ def read_side_table(kind: str, cuts: Sequence[Sheet], where: str, how: Conventio
         form = "read as a matrix, from the family of each {} to that of each {}".format(*ends)
     count = len(next(iter(table.columns.values())))
     log.info("%s: %s; %s.", where, counted(count, kind.removesuffix("s")), form)
+    if matrix is not None and matrix.empty:
+        cells = counted(matrix.empty, "empty cell")
+        log.warning("Took the jobs' column setup, or else 0, for %s of the matrix.", cells)
     if table.ignored:
         log.warning("Ignored %s of the %s.", listing(map(quoted, table.ignored)), kind)
     return SideTable(table.columns, where, place)

@@ -102,6 +102,18 @@ def test_setups_in_any_form(text):
     assert setups_of(shop) == [4, 0.5, 0 if text.startswith("to") else 1]
 
 
+def test_two_spellings_do_not_make_two_machines():
+    saved("own.csv", "processing,due,machine\n2,3,Saw\n2,3,Mill\n2,3,Mill SAW\n")
+    with pytest.raises(InputError, match=r'rows 2 and 4.*"SAW" and "Saw" look like one'):
+        jitsched.read("shop", "own.csv")
+
+
+def test_jobs_are_not_taken_for_breaks():
+    jobs = [["Auftrag", "Dauer", "Termin", "Beginn", "Ende"], ["A", 2, 3, "", ""]]
+    book = workbook("week.xlsx", Wartung=jobs, Pausen=[["von", "bis"], [4, 5]])
+    assert jitsched.read("shop", book).breaks["M1"] == ((4, 5),)
+
+
 def test_a_matrix_in_a_dataframe():
     matrix = pd.DataFrame([[0, 4], [0.5, 0]], index=["red", "blue"], columns=["red", "blue"])
     assert setups_of(jitsched.read("shop", "jobs.csv", setups=matrix)) == [4, 0.5, 0]
