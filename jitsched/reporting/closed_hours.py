@@ -73,7 +73,7 @@ def _set_ticks(ax: Axes, clock: Clock, opens: np.ndarray, closes: np.ndarray) ->
     zone = clock.start.tz or "UTC"
     stops = np.append(np.inf, opens[1:] - closes[:-1]).round(1)
     candidates = list(opens[np.argsort(-stops, kind="stable")])
-    if len(opens) <= 30:
+    if len(opens) <= 6:
         ends = pd.DatetimeIndex(dates.num2date([opens[0], closes[-1]], zone))
         hours = pd.date_range(ends[0].normalize(), ends[1], freq="h")
         for step in (24, 12, 6, 2, 1):
@@ -82,7 +82,7 @@ def _set_ticks(ax: Axes, clock: Clock, opens: np.ndarray, closes: np.ndarray) ->
 
     scale = ax.xaxis.get_transform().transform
     low, high = scale(np.array(ax.get_xlim()))
-    room = 0.95 / (0.72 * ax.figure.bbox.width / ax.figure.dpi)  # a label is about an inch wide
+    room = 0.9 * ax.figure.dpi / ax.bbox.width  # a label is nearly an inch wide
     taken = [-np.inf, np.inf]
     ticks: list[float] = []
     for x, place in zip(

@@ -32,7 +32,7 @@ _NAMED_LANES = 120
 _MOST_ARROWS = 40
 _FAMILY_COLOURS = (BLUE, GREEN, PINK, SKY, ORANGE)  # amber is for setups
 _HALF = 0.3  # of a bar's height, in lanes
-_LETTER, _LINE = 0.068, 0.125  # inches: the width and the height of a name's letters
+_LETTER, _LINE = 0.068, 0.11  # inches: the width and the height of a name's letters
 
 
 class _Jobs(NamedTuple):
