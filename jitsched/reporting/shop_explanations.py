@@ -10,7 +10,7 @@ from jitsched.problems.shop import ShopDefinition
 from jitsched.reporting.subjects import Solved
 from jitsched.solvers.exact.shop import classics, early_tardy
 
-_RULES = {
+_RULES: dict[classics.Rule, str] = {
     classics.smith: (
         "The jobs run in falling order of weight divided by length, which is Smith's rule. Two "
         "neighbours in the other order could trade places and save cost, so no order is better."
@@ -79,7 +79,8 @@ def _critical_path(problem: ShopDefinition, plan: Plan) -> str:
     neighbours = np.diff(plan.machine[by_machine]) == 0
     before, after = by_machine[:-1][neighbours], by_machine[1:][neighbours]
     setup = problem.setup_between(plan.rows[before], plan.rows[after])
-    for earlier, later, gap in (*place_of[problem.arcs].T, 0.0), (before, after, setup):
+    first, second = place_of[problem.arcs].T
+    for earlier, later, gap in (first, second, 0.0), (before, after, setup):
         touches = (plan.start[later] - end[earlier] - gap <= blurred[later]) & (earlier < later)
         held_by[later[touches]] = earlier[touches]
 

@@ -108,7 +108,9 @@ def interpreted(function: Function) -> Function:
 def _viewed(argument: object) -> object:
     if isinstance(argument, np.ndarray):
         return argument.data
-    return type(argument)(*map(_viewed, argument)) if isinstance(argument, tuple) else argument
+    if isinstance(argument, tuple):  # a named one
+        return tuple.__new__(type(argument), map(_viewed, argument))
+    return argument
 
 
 def _longest(argument: object) -> int:

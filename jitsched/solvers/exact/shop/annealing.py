@@ -26,6 +26,7 @@ from jitsched.solvers.exact.shop.moves import (
 from jitsched.solvers.exact.shop.pacing import Pace, pace_line
 from jitsched.solvers.exact.shop.scoring import (
     Scores,
+    disorder_added,
     job_score,
     score_after,
     start_in_turn,
@@ -34,6 +35,7 @@ from jitsched.solvers.exact.shop.scoring import (
 from jitsched.solvers.exact.shop.timing import Times, start_early, time_optimally
 
 STAGES = 400  # of cooling, in one round
+LEVEL_SHARE = 0.02  # of the moves that change no cost, those made even if they add disorder
 
 
 class Walk(NamedTuple):
@@ -89,14 +91,19 @@ def _try_move(shop: Instance, walk: Walk, score: float, allowed: float, stop: np
     now, move, scores = walk.now, walk.move, walk.scores
     if len(shop.successors):
         return _try_by_retiming(shop, walk, score + allowed, stop)
-    limit = allowed
+    present = 0.0
     for side in range(machines_changed(move)):
-        limit += scores.of_machine[move.machines[side]]
+        present += scores.of_machine[move.machines[side]]
+    limit = present + allowed
     if shop.idles:
         return _try_by_retiming(shop, walk, limit, stop)
     if walk.never_waits and score_after(shop, now, scores, move, True, np.inf) > limit:
         return False
-    if score_after(shop, now, scores, move, False, limit) > limit:
+    changed = score_after(shop, now, scores, move, False, limit)
+    if changed > limit:
+        return False
+    is_level = changed == present and uniform(move) > LEVEL_SHARE
+    if is_level and disorder_added(shop, now, scores, move) > 0:
         return False
     make_move(now, move)
     for side in range(machines_changed(move)):
@@ -119,7 +126,7 @@ def _try_by_retiming(shop: Instance, walk: Walk, limit: float, stop: np.ndarray)
         limit -= _retime(shop, walk, jobs, limit, stop)
     if not limit >= 0:
         swap_spares(now, move)
-        for side in range(sides):
+        for side in range(sides if coupled else 0):  # else the next move on it does that
             _install(shop, walk, move.machines[side])
         return False
     for index in range(shop.machines if coupled else sides):

@@ -28,7 +28,7 @@ class Places(NamedTuple):
     """Row d lists places for the job that is inserted at depth d, with the cheapest last."""
 
     job: np.ndarray
-    count: np.ndarray
+    left: np.ndarray  # how many are still to try
     machine: np.ndarray
     previous: np.ndarray
     bound: np.ndarray
@@ -45,9 +45,9 @@ class Tree(NamedTuple):
 def new_tree(shop: Instance) -> Tree:
     jobs, machines = shop.eligible.shape
     shape = jobs + 1, jobs + machines  # the last row holds the places of a job that is on trial
-    job, count = np.zeros((2, jobs + 1), dtype=np.int64)
+    job, left = np.zeros((2, jobs + 1), dtype=np.int64)
     machine, previous = np.zeros((2, *shape), dtype=np.int64)
-    places = Places(job, count, machine, previous, np.zeros(shape))
+    places = Places(job, left, machine, previous, np.zeros(shape))
     stake = shop.processing * (shop.early_weight + shop.tardy_weight + shop.late_fee)
     order = np.lexsort((-shop.processing, -stake))
     return Tree(empty_lines(shop), empty_times(shop), places, order, _twins(shop))
@@ -73,10 +73,10 @@ def prove(shop: Instance, tree: Tree, record: Record, lower: float, stop: np.nda
             _choose_job(shop, tree, record, stop)
         if stop[0]:
             return False
-        job, place = places.job[depth], places.count[depth] - 1
+        job, place = places.job[depth], places.left[depth] - 1
         is_new = place >= 0 and places.bound[depth, place] < _cutoff(record)
         if is_new:
-            places.count[depth] = place
+            places.left[depth] = place
             insert(lines, job, places.machine[depth, place], places.previous[depth, place])
             depth += 1
         else:
@@ -103,8 +103,8 @@ def _choose_job(shop: Instance, tree: Tree, record: Record, stop: np.ndarray) ->
             room = _try_places(shop, tree, record, job, depth == trial - 1, least_room, stop)
             if room < least_room:
                 least_room = room
-                places.job[depth], places.count[depth] = job, places.count[trial]
-                for place in range(places.count[trial]):
+                places.job[depth], places.left[depth] = job, places.left[trial]
+                for place in range(places.left[trial]):
                     _copy_place(places, trial, place, depth, place)
 
 
@@ -120,7 +120,7 @@ def _try_places(
 ) -> float:
     """List a job's places, and add up by how much each is under the record, up to `most_room`."""
     lines, room = tree.lines, 0.0
-    tree.places.count[len(tree.jobs)] = 0
+    tree.places.left[len(tree.jobs)] = 0
     for machine in range(shop.machines):
         twin = tree.twin[machine]
         if not shop.eligible[job, machine] or (twin != NONE and lines.first[twin] == NONE):
@@ -163,9 +163,9 @@ def _set_least_gaps(shop: Instance, lines: Lines) -> None:
 
 @helper_kernel
 def _list_place(places: Places, machine: int, previous: int, bound: float) -> None:
-    trial = len(places.count) - 1
-    place = places.count[trial]
-    places.count[trial] += 1
+    trial = len(places.left) - 1
+    place = places.left[trial]
+    places.left[trial] += 1
     while place and places.bound[trial, place - 1] < bound:
         _copy_place(places, trial, place - 1, trial, place)
         place -= 1

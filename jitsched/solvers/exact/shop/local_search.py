@@ -1,6 +1,7 @@
 """Rounds of annealing from the best schedule so far, each longer, and fitted to the time."""
 
 import math
+import sys
 from itertools import cycle
 
 import numpy as np
@@ -19,8 +20,8 @@ from jitsched.solvers.exact.shop.search import ShopSearch
 from jitsched.solvers.exact.shop.timing import empty_times
 
 MOST_TIMED_EXACTLY = 40  # jobs; up to here every move gets the best idle time, not a guess
-LONGEST_ROUND = 1000  # moves for each pair of jobs; several such rounds beat one that is longer
-HOTTEST, COLDEST = 0.12, 3e-4  # shares of the moves that go uphill
+LONGEST_ROUND = 300  # moves for each pair of jobs; several such rounds beat one that is longer
+HOTTEST, WARM, COLDEST = 0.1, 0.01, 4e-4  # shares of the moves that go uphill
 
 
 class LocalSearch:
@@ -28,13 +29,12 @@ class LocalSearch:
         self.search, self.shop = search, search.shop
         shop, jobs = search.shop, len(search.problem)
         self._move = empty_move(shop, search.budget.seed)
-        self._pace = Pace(
-            tightened(shop, shop.due), tightened(shop, shop.deadline), np.empty((jobs + 1, 2))
-        )
         length = shop.processing.mean()
         self._rate = (shop.tardy_weight + shop.early_weight + shop.late_fee / length).mean() or 1.0
-        self._fine = 10 * self._rate
-        self._ambitions = cycle((1.0, 0.3, 0.1, 0.01))
+        self._fine = max(10, jobs) * self._rate  # a large shop seldom finds its way back
+        self._easings = cycle((0.0, 0.6, 0.2, 1.0, 0.4, 0.0, 0.8))  # in mean lengths of a job
+        self._keeps_pace = cycle((True, False))
+        self._ambitions = cycle((1.0, 0.3, 0.1, 0.01))  # shares of the gap to the bound
         self._moves, self._speed = min(100 * jobs, 50_000), math.inf  # moves a second
         self._now = _sequences(shop, self._first_draft())
 
@@ -49,12 +49,12 @@ class LocalSearch:
 
     def _first_draft(self) -> Record:
         """Offer a schedule by each rule, and return the one that misses its deadlines least."""
-        search, shop, drafts = self.search, self.shop, []
+        search, shop, drafts = self.search, self.shop, list[Record]()
         order = predecessors_first(shop.successors_from, shop.successors)
         leave = 0.7 * search.seconds_left
         for urgency in urgencies(shop):
             queue = order[stable_order(tightened(shop, urgency)[order])]
-            for choices in 1, 5, CHOICES:
+            for choices in CHOICES:
                 if not drafts or (search.is_open and search.seconds_left > leave):
                     drafts.append(draft := empty_record(shop))
                     search.call(dispatch, shop, queue.copy(), choices, draft)
@@ -64,26 +64,18 @@ class LocalSearch:
 
     def _anneal(self, moves: int, seconds: float) -> None:
         search, shop, draft = self.search, self.shop, empty_record(self.shop)
-        target = 0.0
         if search.cost < math.inf:
             self._now = _sequences(shop, search.record)
         elif shop.idles:  # idle time never helps to meet a deadline
             shop = shop._replace(early_weight=np.zeros(len(draft.start)), idles=False)
-        if shop.takes_largest:
-            best = min(search.cost, (self._now.end - shop.due).max())
-            target = min(best - next(self._ambitions) * (best - search.lower), best)
-        walk = self._walk(shop, target)
-        heat = min(HOTTEST, 1e-4 * moves / len(draft.start) ** 1.5 + COLDEST)
-        guess = 0.01 * self._rate * shop.processing.mean()
-        enough = search.enough if shop is self.shop else math.inf
-        cooling = Cooling(moves, heat, COLDEST, guess, min(enough, np.finfo(float).max))
-
-        before, watch = search.seconds_left, search.watch
+        began, watch, tried = search.seconds_left, search.watch, 1
         if shop is self.shop:
             search.watch = lambda: (min(search.cost, draft.cost[0]) + search.offset, watch()[1])
         try:
-            tried = search.run(seconds, anneal, shop, walk, draft, cooling)
-            self._speed = (tried + 1) / max(before - search.seconds_left, 1e-4)
+            for target, cooling in self._phases(moves):
+                walk, spent = self._walk(shop, target), began - search.seconds_left
+                tried += search.run(seconds - spent, anneal, shop, walk, draft, cooling)
+            self._speed = tried / max(began - search.seconds_left, 1e-4)
         finally:  # an interrupted round has a schedule to give too
             search.watch = watch
             if draft.cost[0] < math.inf:
@@ -91,6 +83,25 @@ class LocalSearch:
                 self._offer(draft)
         missed = walk.scores.cost.max() == math.inf
         self._fine = min(max(self._fine * (5 if missed else 0.7), self._rate), 1e9 * self._rate)
+
+    def _phases(self, moves: int) -> list[tuple[float, Cooling]]:
+        """The parts of one round, each with the lateness that is free in it.
+
+        A hot search keeps slack ahead of due dates, and so settles on too many tardy jobs. Some
+        rounds make up for that by easing all due dates while they are hot.
+        """
+        search, shop, length = self.search, self.shop, self.shop.processing.mean()
+        heat = min(HOTTEST, COLDEST + 1e-4 * moves / len(shop.due) ** 1.5)  # few moves, little heat
+        enough = search.enough if search.cost < math.inf else sys.float_info.max
+        cooling = Cooling(moves, heat, COLDEST, 0.01 * self._rate * length, enough)
+        if shop.takes_largest:
+            best = min(search.cost, (self._now.end - shop.due).max())
+            return [(best - next(self._ambitions) * max(best - search.lower, 0.0), cooling)]
+        if search.problem.objective != "tardiness" or heat < 2 * WARM:
+            return [(0.0, cooling)]
+        half = cooling._replace(moves=moves // 2)
+        eased = next(self._easings) * length, half._replace(last_share=WARM)
+        return [eased, (0.0, half._replace(first_share=WARM))]
 
     def _walk(self, shop: Instance, target: float) -> Walk:
         jobs, coupled = len(shop.processing), len(shop.successors) > 0
@@ -103,13 +114,21 @@ class LocalSearch:
         )
         exactly = shop.idles and hindered and jobs <= MOST_TIMED_EXACTLY
         state = self._now, self._move, scores, empty_lines(shop), empty_times(shop, 50)
-        return Walk(*state, self._pace, np.arange(jobs), never_waits, exactly)
+        return Walk(*state, self._pace(hindered), np.arange(jobs), never_waits, exactly)
+
+    def _pace(self, hindered: bool) -> Pace:
+        """Where pacing only guesses, every other round learns from the best schedule's times."""
+        search, shop, aim = self.search, self.shop, self.shop.due
+        if hindered and search.cost < math.inf and next(self._keeps_pace):
+            aim = np.minimum(aim, search.record.start + shop.processing)
+        bends = np.empty((len(aim) + 1, 2))
+        return Pace(tightened(shop, aim), tightened(shop, shop.deadline), bends)
 
     def _offer(self, draft: Record) -> None:
         search, self.search.held_back = self.search, 0.0
         before, share = search.seconds_left, search.budget.seconds / 10
         polish(search, draft, share)
-        search.held_back = min(2 * (before - search.seconds_left) + 0.02, share)
+        search.held_back = min(1.2 * (before - search.seconds_left) + 0.02, share)
         if draft.cost[0] <= search.cost and draft.cost[0] < math.inf:
             search.record = draft
 

@@ -93,6 +93,31 @@ def score_after(
 
 
 @helper_kernel
+def disorder_added(shop: Instance, now: Sequences, scores: Scores, move: Move) -> float:
+    """How much a move adds to the sum of length * earliness ** 2, under the same conditions.
+
+    That sum is least when the early jobs are in order of due date, which leaves them the most room
+    to take in a tardy one. Left to chance they are in any order that is just on time.
+    """
+    added, each = 0.0, PIECES // machines_changed(move)
+    for side in range(machines_changed(move)):
+        machine, previous, end = move.machines[side], NONE, shop.time_zero
+        for piece in range(side * each, (side + 1) * each):
+            source, stop = move.source[piece], move.stop[piece]
+            for place in range(move.begin[piece], stop):
+                job = now.jobs[source, place]
+                end = _soonest(shop, machine, previous, end, job) + shop.processing[job]
+                if end == now.end[job] and source == machine:
+                    previous = now.jobs[source, stop - 1]
+                    end = now.end[previous]
+                    break
+                previous, due = job, shop.due[job] + scores.target
+                new, old = max(due - end, 0.0), max(due - now.end[job], 0.0)
+                added += shop.processing[job] * (new - old) * (new + old)
+    return added
+
+
+@helper_kernel
 def start_in_turn(shop: Instance, now: Sequences, machine: int, start: np.ndarray) -> None:
     """The earliest starts on a machine that waits for no other."""
     previous, end = NONE, shop.time_zero

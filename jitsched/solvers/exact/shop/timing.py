@@ -154,7 +154,7 @@ def time_optimally(
 def _cost_through_breaks(
     shop: Instance, lines: Lines, jobs: np.ndarray, times: Times, cutoff: float, stop: np.ndarray
 ) -> float:
-    """The least cost if a job that is delayed may overlap a break, or any bound from `cutoff` up."""
+    """The least cost if a delayed job may overlap a break, or any bound from `cutoff` up."""
     if not start_early(shop, lines, jobs, times):
         return np.inf
     cost, early_cost = (-np.inf if shop.takes_largest else 0.0), 0.0
