@@ -1,5 +1,6 @@
 import io
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -23,8 +24,9 @@ def write(name, text):
 
 @pytest.mark.parametrize(("problem", "example"), EXAMPLES)
 def test_each_example_checks(cli, problem, example):
-    write("jobs.csv", cli("example", problem, "--name", example).out)
-    run = cli("check", problem, "jobs.csv", "--json")
+    written = cli("example", problem, "--name", example)
+    write("FILE", written.out)
+    run = cli(*shlex.split(written.err.removeprefix("Next: jitsched")), "--json")
     assert (run.code, run.json["verdict"], run.json["cause"]) == (0, "agree", None)
     for side in ("exact", "model"):
         assert {"status", "objective", "bound", "schedule", "details"} <= run.json[side].keys()

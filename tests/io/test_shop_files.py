@@ -2,7 +2,6 @@
 
 import json
 import logging
-import shlex
 from datetime import datetime
 from pathlib import Path
 
@@ -228,9 +227,3 @@ def test_what_belongs_to_other_problems_is_refused(words, cli):
     verb, *flags = words.split()
     run = cli(verb, "shop", "jobs.csv", *flags)
     assert run.code == 2 and "shop" in run.err.splitlines()[-1]
-
-
-@pytest.mark.parametrize("name", ["plant", "week"])
-def test_an_examples_next_command_agrees(name, cli):
-    command = cli("example", "shop", "--name", name, "--out", "mine.csv").err
-    assert cli(*shlex.split(command)[2:], "--json").json["verdict"] == "agree"
