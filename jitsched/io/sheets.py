@@ -84,7 +84,8 @@ class Sheet:
 class FrameSheet(Sheet):
     """A table whose header is known: a DataFrame, or JSON records."""
 
-    first_line, decimal = 0, "."
+    first_line = 0
+    decimal: str | None = "."
 
     def __init__(self, frame: pd.DataFrame, word: str = "row", name: str | None = None) -> None:
         self._frame = frame.reset_index(drop=frame.index.names == [None])
