@@ -91,7 +91,8 @@ def _shop_default(shop: ShopDefinition) -> str:
     is_plain = len(shop.machines) == 1 and not shop.has_breaks
     if is_plain and shop.objective == "completion" and np.ptp(shop.data["release"]) == 0:
         return "linear-ordering"
-    if shop.objective not in LARGEST and len(shop) > 7 and 0 < _shop_steps(shop) <= 60_000:
+    is_like_job_shop = shop.objective in LARGEST and len(shop.arcs) > 0
+    if not is_like_job_shop and len(shop) > 7 and 0 < _shop_steps(shop) <= 60_000:
         return "time-indexed"
     return "one-machine" if is_plain else "disjunctive"
 

@@ -17,8 +17,8 @@
 
 The setup g[j,k] binds neighbours only. To ask for it between every two jobs on a machine is wrong
 whenever going by way of a third job is quicker. No jobs can follow each other in a circle, since
-starts rise along it. Break b lasts from a[b] to c[b], and each M is the most by which its row could
-be missed. The objective shown is early-tardy, and add_objective states all six.
+starts rise along it. Break b lasts from a[b] to c[b], and each M is the most by which its row
+could be missed. The objective shown is early-tardy, and add_objective states all six.
 """
 
 from itertools import permutations

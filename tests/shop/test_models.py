@@ -34,7 +34,12 @@ def test_a_mistake_is_caught_with_its_cause(mistake, tmp_path):
         (THREE, {}, "one-machine"),
         (THREE, {"objective": "completion"}, "linear-ordering"),
         (NINE, {"machines": 2}, "time-indexed"),
-        (NINE, {"machines": 2, "objective": "makespan"}, "disjunctive"),
+        (NINE, {"objective": "makespan"}, "time-indexed"),
+        (
+            NINE | {"after": [2, *[None] * 8]},
+            {"machines": 2, "objective": "makespan"},
+            "disjunctive",
+        ),
         (THREE, {"breaks": BREAK}, "disjunctive"),
         (THREE | {"setup": [0, 1, 0]}, {}, "successor"),
     ],
