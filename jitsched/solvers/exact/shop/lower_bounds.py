@@ -12,7 +12,7 @@ import numpy as np
 
 from jitsched.solvers.exact.shop.instance import Instance
 
-MOST_GROUPS = 60
+_MOST_WORK = 150_000  # jobs times groups of machines
 _SAFETY = 1e-12  # the share of a sum that is given up, to cover its rounding
 
 
@@ -25,7 +25,7 @@ def machine_groups(eligible: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
     packed = np.ascontiguousarray(np.packbits(eligible, axis=1))
     patterns = packed.view(f"V{packed.shape[1]}").ravel()
     _, examples, counts = np.unique(patterns, return_index=True, return_counts=True)
-    for job in examples[np.argsort(-counts, kind="stable")[:MOST_GROUPS]]:
+    for job in examples[np.argsort(-counts, kind="stable")[: _MOST_WORK // jobs]]:
         if (size := int(eligible[job].sum())) < machines:
             yield np.flatnonzero(~(packed & ~packed[job]).any(axis=1)), size
 
