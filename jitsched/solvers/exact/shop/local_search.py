@@ -22,6 +22,7 @@ from jitsched.solvers.exact.shop.timing import empty_times
 MOST_TIMED_EXACTLY = 40  # jobs; up to here every move gets the best idle time, not a guess
 LONGEST_ROUND = 300  # moves for each pair of jobs; several such rounds beat one that is longer
 HOTTEST, WARM, COLDEST = 0.1, 0.01, 4e-4  # shares of the moves that go uphill
+HOTTEST_WITH_SETUPS = 0.25  # those moves are chosen with more care, so more of them succeed
 
 
 class LocalSearch:
@@ -91,7 +92,8 @@ class LocalSearch:
         rounds make up for that by easing all due dates while they are hot.
         """
         search, shop, length = self.search, self.shop, self.shop.processing.mean()
-        heat = min(HOTTEST, COLDEST + 1e-4 * moves / len(shop.due) ** 1.5)  # few moves, little heat
+        hottest = HOTTEST_WITH_SETUPS if shop.has_setups else HOTTEST
+        heat = min(hottest, COLDEST + 1e-4 * moves / len(shop.due) ** 1.5)  # few moves, little heat
         enough = search.enough if search.cost < math.inf else sys.float_info.max
         cooling = Cooling(moves, heat, COLDEST, 0.01 * self._rate * length, enough)
         if shop.takes_largest:
