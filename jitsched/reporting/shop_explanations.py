@@ -116,5 +116,5 @@ def _dearest(names: np.ndarray, costs: np.ndarray) -> str:
     if not costs.any():
         return "No job pays anything."
     return (
-        f"{names[costs.argmax()]} bears the most, with {costs.max() / costs.sum():.0%} of the cost."
+        f"{names[costs.argmax()]} bears the most, with {costs.max() / costs.sum():.1%} of the cost."
     )
