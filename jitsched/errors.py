@@ -20,6 +20,28 @@ class ModelError(InputError):
         self.component = component  # the name of the model's part that is at fault
 
 
+class NeverReturned(ModelError):
+    """A user's function that had to be ended."""
+
+
+class NumbersTooLarge(ModelError):
+    """A model with a number that solvers drop or misread."""
+
+
+class MissingColumn(InputError, KeyError):
+    """A column that a model asked for in the wrong place."""
+
+    __str__ = ValueError.__str__  # a KeyError would put its message in quotes
+
+
+class Miscounted(InputError):
+    """A schedule that leaves a job out, or lists it twice."""
+
+    def __init__(self, fault: str, cure: str = "", jobs: Iterable[str] = ()) -> None:
+        super().__init__(f"{fault[:1].upper()}{fault[1:]}. {cure}")
+        self.fault, self.jobs = fault, tuple(jobs)
+
+
 class NoTimeToBuild(InputError):
     """One of our models would take longer to build than the time limit allows."""
 

@@ -13,3 +13,8 @@ LEVEL_ASSIGNMENT_UNITS = 10_000  # the cost matrix takes 8 bytes times this squa
 
 TIME_LIMIT = 60.0  # seconds
 TOLERANCE = 1e-6  # on a rule, in time units; on an objective, relative to max(1, |objective|)
+
+
+def patience(seconds: float) -> float:
+    """How long a user's function may take under a time limit, which its own solver may use up."""
+    return seconds + max(5.0, seconds / 2)

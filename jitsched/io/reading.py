@@ -27,7 +27,7 @@ from jitsched.problems.validation import is_empty, numbers
 
 log = logging.getLogger("jitsched")
 
-_DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
+DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
 
 Source = FilePath | IO[str] | IO[bytes] | pd.DataFrame
 
@@ -75,7 +75,7 @@ def read(
     options: the problem's own.
     """
     kind = problem_named(problem)
-    if decimal not in _DECIMALS:
+    if decimal not in DECIMALS:
         raise unknown_choice("option decimal", decimal, ["point", "comma"])
     if dates is not None and dates not in ORDERS:
         raise unknown_choice("option dates", dates, ORDERS)
@@ -104,7 +104,7 @@ def read(
     table, other_sheets = None, ""
     try:
         if instance is not None:
-            content = text.as_utf8(_bytes_of(source), encoding).decode()
+            content = text.as_utf8(bytes_of(source), encoding).decode()
             sheets: list[Sheet] = [
                 FrameSheet(pd.DataFrame(orlib.orlib_table(content, instance, h, jobs)))
             ]
@@ -120,10 +120,10 @@ def read(
         table = Table(layout, vocabulary)
         table.refuse_uncalculated()
         table.weigh(weights)
-        unit = table.convert(start, unit, _DECIMALS[decimal], dates, skip_zero_lengths)
+        unit = table.convert(start, unit, DECIMALS[decimal], dates, skip_zero_lengths)
         if due is not None:
             table.supply("due", _common_due(due, Clock(start, unit)))
-        made = kind(table.columns, start=start, unit=unit, **options)
+        made = kind(table.columns, start=start, unit=unit, ignore=(), **options)
     except InputError as error:
         if str(error).startswith("option "):
             raise
@@ -134,7 +134,9 @@ def read(
 
     _report(made, table, where)
     read_from = os.path.abspath(path) if path else None  # no output may replace it
-    return with_provenance(made, read_from, tuple(table.ignored))
+    return with_provenance(
+        made, read_from, tuple(table.ignored), table.own_columns(DECIMALS[decimal])
+    )
 
 
 def _other_sheets(layout: Layout, sheets: list[Sheet], vocabulary: Vocabulary) -> str:
@@ -160,7 +162,10 @@ def _common_due(due: object, clock: Clock) -> float:
 def _sheets_of(source: Source, encoding: str | None, has_header: bool) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [FrameSheet(source)]
-    data = _bytes_of(source)
+    return sheets_in(bytes_of(source), encoding, has_header)
+
+
+def sheets_in(data: bytes, encoding: str | None, has_header: bool) -> list[Sheet]:
     if workbooks.is_workbook(data):
         return workbooks.workbook_sheets(data)
     data = text.as_utf8(data, encoding)
@@ -172,7 +177,7 @@ def _sheets_of(source: Source, encoding: str | None, has_header: bool) -> list[S
     return [records.json_sheet(data)] if records.is_json(data) else text.text_sheets(data)
 
 
-def _bytes_of(source: Any) -> bytes:
+def bytes_of(source: Any) -> bytes:
     if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     try:

@@ -24,7 +24,7 @@ Grid = list[list[Cell]]
 
 @dataclass
 class Body:
-    """The cells below a header: one Series for each position asked for."""
+    """The cells below a header: one Series for each position."""
 
     columns: dict[int, pd.Series]
     lines: np.ndarray  # each entry's row number in the file
@@ -65,7 +65,7 @@ class Sheet:
         rows = self.rows[header + 1 :]
         columns = {
             at: pd.Series([row[at] if at < len(row) else "" for row in rows], dtype=object)
-            for at in numeric | textual
+            for at in range(width)
         }
         return Body(columns, np.arange(len(rows)) + header + 1 + self.first_line)
 
@@ -91,7 +91,7 @@ class FrameSheet(Sheet):
         return [sample_of(self._frame.iloc[:, at]) for at in range(width)], True
 
     def body(self, header: int, width: int, numeric: set[int], textual: set[int]) -> Body:
-        columns = {at: self._frame.iloc[:, at] for at in numeric | textual}
+        columns = {at: self._frame.iloc[:, at] for at in range(width)}
         return Body(columns, np.arange(len(self._frame)) + 1)
 
     def transposed(self) -> Sheet:

@@ -14,12 +14,12 @@ from jitsched.errors import InputError, TableError, counted, listing, quoted
 from jitsched.io import advice, dates, priorities
 from jitsched.io.headers import Header, Vocabulary
 from jitsched.io.layout import Layout
-from jitsched.io.numbers import read_numbers
+from jitsched.io.numbers import is_written_number, read_numbers
 from jitsched.problems.aliases import UNIT_WORDS
 from jitsched.problems.clock import SECONDS, Clock, Moment
 from jitsched.problems.schema import Kind
 from jitsched.problems.unread import UNCALCULATED
-from jitsched.problems.validation import is_empty
+from jitsched.problems.validation import is_empty, sample_of
 
 log = logging.getLogger("jitsched")
 
@@ -33,7 +33,7 @@ class Table:
 
     def __init__(self, layout: Layout, vocabulary: Vocabulary) -> None:
         self._sheet = layout.sheet
-        self.headers, self.ignored = vocabulary.match(layout.columns())
+        self.headers, self.ignored = vocabulary.match(titled := layout.columns())
         self._id = vocabulary.id
         self._schema = {name: vocabulary.columns[name] for name in self.headers}
         self._fills = {part: name for name, column in self._schema.items() for part in column.fills}
@@ -43,6 +43,10 @@ class Table:
         self._lines = body.lines
         self.columns = {
             name: body.columns[header.position] for name, header in self.headers.items()
+        }
+        read = numeric | textual
+        self._own = {
+            c.header: body.columns[at] for at, c in enumerate(titled) if c.header and at not in read
         }
         for name in self._named(Kind.ID, Kind.IDS, Kind.PENALTY):
             self.columns[name] = _trimmed(self.columns[name])
@@ -97,6 +101,13 @@ class Table:
                 self.columns[name] = dates.read_serials(self.columns[name], name, moment, order)
         return unit
 
+    def own_columns(self, decimal: str | None) -> dict[str, pd.Series]:
+        """The columns that were not read. One that holds nothing but numbers holds them as such."""
+        return {
+            name: _as_given(cells, decimal, self._sheet.decimal)
+            for name, cells in self._own.items()
+        }
+
     def place(self, error: TableError) -> str:
         """Where a fault is, in the file's own rows and headers."""
         place = []
@@ -124,6 +135,7 @@ class Table:
 
     def _keep(self, kept: np.ndarray) -> None:
         self._lines = self._lines[kept]
+        self._own = {name: cells[kept].reset_index(drop=True) for name, cells in self._own.items()}
         self.columns = {
             name: cells[kept].reset_index(drop=True) for name, cells in self.columns.items()
         }
@@ -228,6 +240,23 @@ class Table:
                 )
                 log.info("Converted %s from %s to %s.", quoted(header.text), header.unit, unit)
         return unit or next((stated for stated in units if stated in SECONDS), None)
+
+
+def _as_given(cells: pd.Series, decimal: str | None, usual: str | None) -> pd.Series:
+    if cells.dtype.kind != "O":
+        return cells
+    sample = sample_of(cells)
+    codes = any(isinstance(cell, str) and re.match(r"\s*0\d", cell) for cell in sample)  # as 007
+    if sample and not codes and all(map(is_written_number, sample)):
+        with suppress(InputError, TypeError, ValueError):
+            numbers = read_numbers({"own": cells}, decimal, usual)["own"]
+            numbers = numbers.mask(is_empty(numbers)).astype(float)
+            return (
+                numbers.astype(int)
+                if (numbers.abs() < 2**53).all() and (numbers % 1 == 0).all()
+                else numbers
+            )
+    return _trimmed(cells)
 
 
 def _is_number(cell: object) -> TypeGuard[float]:

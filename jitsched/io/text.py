@@ -185,7 +185,7 @@ class TextSheet(Sheet):
             is_dates = kind == "O" and re.match(r"\d+[-/.]\d+[-/.]\d", str(frame[at].get(first)))
             if not (kind == "i" or is_dates or (kind == "f" and (mark or b"." not in self._data))):
                 return None
-        columns = {at: frame[at] for at in numeric | textual}
+        columns = {at: frame[at] for at in range(width)}
         return Body(columns, np.arange(len(frame)) + header + 2)
 
     def _holds_plain_integers(self, header: int, at: int) -> bool:

@@ -70,7 +70,9 @@ def _write_as_text(
 
 def problem_table(problem: Problem) -> pd.DataFrame:
     """A problem's table as a user would write it: no column of defaults, and no infinities."""
-    table, data = problem.jobs.reset_index(), definition_of(problem).data
+    data = definition_of(problem).data
+    own = [name for name in data.own if name not in data.columns]
+    table = problem.jobs.join(problem.table[own]).reset_index()
     for column in data.schema:
         optional = column.default is not None and column.kind is not Kind.LENGTH
         if optional and (table[column.name] == column.default).all():

@@ -7,6 +7,7 @@ problem in which each row is a job with a length, and the decision is when it st
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -14,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched import limits
+from jitsched.problems.clock import Clock
 from jitsched.problems.decisions import Decisions
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Details, Evaluation, Plan, Violation
@@ -86,6 +88,13 @@ class Definition(ABC):
 
     def priced_schedule(self, plan: Plan) -> tuple[float, pd.DataFrame]:
         return self.price(plan), self.schedule(plan)
+
+    @cached_property
+    def on_plain_clock(self) -> Self:
+        """The same definition, showing times as numbers even if the table had dates."""
+        twin = copy.copy(self)
+        twin.data = replace(self.data, clock=Clock())
+        return twin
 
     def moved(self, origin: float) -> Self:
         """The same definition with its times counted from `origin`, and nothing cached."""

@@ -8,7 +8,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import InputError
+from jitsched import limits
+from jitsched.errors import InputError, figure
 from jitsched.problems import schema
 from jitsched.problems.base import Problem
 from jitsched.problems.decisions import Decisions, Values
@@ -18,7 +19,7 @@ from jitsched.problems.plan import Details, Plan, Violation
 from jitsched.problems.precision import Precision, rounding
 from jitsched.problems.referee import Referee
 from jitsched.problems.schedule_form import Figures, ScheduleForm
-from jitsched.problems.schema import Option, Options
+from jitsched.problems.schema import Column, Kind, Option, Options
 
 
 class DueDateDefinition(Definition):
@@ -63,7 +64,7 @@ class DueDateDefinition(Definition):
 
     @property
     def form(self) -> ScheduleForm:
-        return _FormWithAllowance(self.data, self.origin)
+        return _FormWithAllowance(self.data, self.origin, self.method)
 
     @property
     def decisions(self) -> Decisions:
@@ -74,7 +75,14 @@ class DueDateDefinition(Definition):
         return _DueDatePrecision(self.data, self.price, self.rate)
 
 
+@dataclass(frozen=True)
 class _FormWithAllowance(ScheduleForm):
+    method: str
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*super().columns, Column("due", Kind.TIME, ""), Column("allowance", Kind.PRICE, "")]
+
     def read(self, schedule: pd.DataFrame, details: Mapping[str, object]) -> Plan:
         allowance = details.get("allowance")
         if not isinstance(allowance, Real) or not math.isfinite(allowance):
@@ -82,6 +90,29 @@ class _FormWithAllowance(ScheduleForm):
                 'The schedule needs its allowance: pass {"allowance": ...} as details.'
             )
         return replace(super().read(schedule, details), allowance=float(allowance))
+
+    def read_loosely(
+        self, schedule: pd.DataFrame, details: Mapping[str, object]
+    ) -> tuple[Plan, str]:
+        """The allowance may be a column, or follow from the due dates. Else the best is taken."""
+        if "allowance" in details:
+            return self.read(schedule, details), ""
+        lengths = self.data["processing"][self.rows_of(schedule)]
+        own = lengths * (self.method == "slk")
+        for name, less in (("allowance", 0.0), ("due", own)):
+            if name in schedule:
+                given = self.times_of(schedule, name) - less
+                if np.ptp(given) > limits.TOLERANCE * max(1.0, np.abs(given).max()):
+                    raise InputError(
+                        f"The schedule's column {name} implies several allowances. Quote one."
+                    )
+                return self.read(schedule, {"allowance": float(given[0])}), ""
+        marks = self.times_of(schedule, "start") + lengths - own
+        best = float(np.quantile(marks, 0.5, weights=lengths, method="inverted_cdf"))
+        remark = (
+            f"The schedule states no allowance, so the best one for it was taken: {figure(best)}."
+        )
+        return self.read(schedule, {"allowance": best}), remark
 
 
 class _StartsAndAllowance(Decisions):

@@ -1,13 +1,14 @@
 """A problem's table, once it is validated: one read-only array for each column."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from jitsched.errors import listing, quoted
 from jitsched.problems import validation
 from jitsched.problems.clock import Clock
 from jitsched.problems.origin import counted_from
@@ -24,11 +25,14 @@ class JobData:
     clock: Clock
     ignored: tuple[str, ...] = ()  # the headers that were not read
     source: str | None = None  # the file that it was read from
+    own: Mapping[str, pd.Series] = field(default_factory=dict)  # the user's other columns
 
     @classmethod
-    def of(cls, table: TableLike, schema: Sequence[Column], clock: Clock) -> Self:
-        columns, ignored = validation.validated(table, schema, clock)
-        return cls(schema, columns.pop(schema[0].name), columns, clock, ignored)
+    def of(
+        cls, table: TableLike, schema: Sequence[Column], clock: Clock, ignore: Collection[str]
+    ) -> Self:
+        columns, own = validation.validated(table, schema, clock, ignore)
+        return cls(schema, columns.pop(schema[0].name), columns, clock, tuple(own), own=own)
 
     def __post_init__(self) -> None:
         for array in self.columns.values():
@@ -73,6 +77,39 @@ class JobData:
     @cached_property
     def _frame(self) -> pd.DataFrame:
         return pd.DataFrame(dict(self.columns), index=self.index)
+
+    @property
+    def with_own_columns(self) -> pd.DataFrame:
+        """`frame`, with the user's columns, and a shorthand such as due if its parts are equal."""
+        added: dict[str, np.ndarray | pd.Series] = {
+            column.name: self[column.fills[0]]
+            for column in self.schema
+            if self._are_equal(column.fills)
+        }
+        for name, cells in self.own.items():
+            if name not in self.columns and name not in added:
+                added[name] = cells.infer_objects().set_axis(self.index)
+        return self.frame.assign(**added)
+
+    def where_to_find(self, name: Hashable) -> str | None:
+        """Advice for a model that asked `problem.jobs` or `problem.table` for a column in vain."""
+        fills = next((column.fills for column in self.schema if column.name == name), ())
+        if self._are_equal(fills):
+            return f'problem.jobs has {name} as {listing(fills)}. Use problem.table["{name}"].'
+        if fills:
+            return (
+                f"There is no one {name}, since {listing(fills)} differ in this table. Use those "
+                "two, "
+                f"or audit with --without {name if name == 'weight' else fills[0]}."
+            )
+        if name in self.own:
+            return f'{quoted(name)} is a column of your own. Use problem.table["{name}"].'
+        if name == self.noun:
+            return "The ids are the index: use problem.jobs.index."
+        return None
+
+    def _are_equal(self, pair: tuple[str, ...]) -> bool:
+        return bool(pair) and np.array_equal(self[pair[0]], self[pair[1]])
 
     def with_column(self, name: str, values: np.ndarray) -> Self:
         return replace(self, columns={**self.columns, name: values})

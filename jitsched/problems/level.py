@@ -92,8 +92,15 @@ class LevelDefinition(Definition):
 
 
 class _FormOfSlots(ScheduleForm):
+    @property
+    def columns(self) -> list[Column]:
+        return [super().columns[0], Column("slot", Kind.COUNT, "")]
+
     def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
         return pd.DataFrame({"slot": plan.start, "product": self.data.ids[plan.rows]})
+
+    def times(self, plan: Plan) -> dict[str, np.ndarray]:
+        return {"slot": plan.start, "start": plan.start - 1, "completion": plan.start}
 
     def empty(self) -> pd.DataFrame:
         return pd.DataFrame(columns=["slot", "product"])

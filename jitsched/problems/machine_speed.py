@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched.errors import figure
-from jitsched.problems import schema
+from jitsched.problems import schema, validation
 from jitsched.problems.base import Problem
 from jitsched.problems.decisions import Decisions, Values
 from jitsched.problems.definition import Definition
@@ -79,10 +79,32 @@ class MachineSpeedDefinition(Definition):
 
 
 class _FormWithDurations(ScheduleForm):
+    @property
+    def columns(self) -> list[Column]:
+        return [
+            *super().columns,
+            Column("duration", Kind.LENGTH, ""),
+            Column("speed", Kind.PRICE, ""),
+        ]
+
     def read(self, schedule: pd.DataFrame, details: Mapping[str, object]) -> Plan:
         column_of(schedule, "completion")
         plan = super().read(schedule, details)
         return replace(plan, duration=plan.stated_duration)
+
+    def read_loosely(
+        self, schedule: pd.DataFrame, details: Mapping[str, object]
+    ) -> tuple[Plan, str]:
+        """A duration or a speed will do in place of the completion."""
+        if "completion" not in schedule and {"duration", "speed"} & set(schedule):
+            name = "duration" if "duration" in schedule else "speed"
+            given = validation.numbers(
+                schedule[name], Column(name, Kind.PRICE, "", True), self.data.clock
+            )
+            work = self.data["processing"][self.rows_of(schedule)]
+            durations = given if name == "duration" else work / given
+            schedule = schedule.assign(completion=self.times_of(schedule, "start") + durations)
+        return self.read(schedule, details), ""
 
 
 class _StartsAndDurations(Decisions):

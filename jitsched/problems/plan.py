@@ -1,6 +1,6 @@
 """The plain types that describe a schedule, and what is wrong with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,12 @@ class Plan:
     duration: np.ndarray | None = None  # where it is a decision
     stated_duration: np.ndarray | None = None  # where a user's table has completions too
     allowance: float | None = None
+
+    def with_starts(self, start: np.ndarray) -> "Plan":
+        """The same jobs at other times, put in order of start again."""
+        order = np.argsort(start, kind="stable")
+        arrays = {n: v[order] for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays | {"start": start[order]})  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Between a plan and the table that users see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import InputError, counted, listing, quoted
+from jitsched.errors import InputError, Miscounted, counted, listing, quoted
 from jitsched.problems import validation
 from jitsched.problems.clock import Times
 from jitsched.problems.job_data import JobData
@@ -24,6 +24,16 @@ class ScheduleForm:
     data: JobData
     origin: float
 
+    @property
+    def columns(self) -> list[Column]:
+        """Those that are read from a user's file."""
+        start = Column("start", Kind.TIME, "when it starts", required=True)
+        return [
+            replace(self.data.schema[0], required=True),
+            start,
+            Column("completion", Kind.TIME, ""),
+        ]
+
     def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
         data = self.data
         columns = {
@@ -33,6 +43,14 @@ class ScheduleForm:
         }
         return pd.DataFrame({**columns, **figures}, copy=False)
 
+    def times(self, plan: Plan) -> dict[str, np.ndarray]:
+        """The columns that say when and where each job runs, with times as plain numbers."""
+        start = plan.origin + plan.start
+        return {
+            "start": start,
+            "completion": plan.origin + (plan.start + self.data.durations(plan)),
+        }
+
     def empty(self) -> pd.DataFrame:
         return pd.DataFrame(columns=[self.data.noun, "start", "completion"])
 
@@ -41,9 +59,10 @@ class ScheduleForm:
         times = np.bincount(rows, minlength=len(self.data))
         if (times != 1).any():
             row = int((times != 1).argmax())
-            raise InputError(
-                f"The schedule lists {quoted(self.data.ids[row])} {counted(times[row], 'time')}. "
-                f"List each {self.data.noun} once."
+            raise Miscounted(
+                f"the schedule lists {quoted(self.data.ids[row])} {counted(times[row], 'time')}",
+                f"List each {self.data.noun} once.",
+                self.data.ids[times != 1],
             )
         start = self.times_of(schedule, "start")
         order = np.argsort(start, kind="stable")
@@ -53,9 +72,18 @@ class ScheduleForm:
         local = counted_from(self.origin, start[order])
         return Plan(rows[order], local, self.origin, stated_duration=stated)
 
+    def read_loosely(
+        self, schedule: pd.DataFrame, details: Mapping[str, object]
+    ) -> tuple[Plan, str]:
+        """Read a schedule from another tool, and say what had to be filled in."""
+        return self.read(schedule, details), ""
+
     def rows_of(self, schedule: pd.DataFrame) -> np.ndarray:
         data = self.data
-        ids = pd.Index(column_of(schedule, data.noun).astype(str))
+        cells = column_of(schedule, data.noun)
+        ids = pd.Index(
+            cells.map(validation.id_text) if cells.dtype.kind == "f" else cells.astype(str)
+        )
         rows = data.index.get_indexer(ids)
         if (rows < 0).any():
             raise InputError(

@@ -1,7 +1,7 @@
 """From a user's table to validated arrays, one for each column."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -16,17 +16,20 @@ from jitsched.problems.unread import SAMPLE, Unread, doubts
 
 
 def validated(
-    table: TableLike, columns: Sequence[Column], clock: Clock
-) -> tuple[dict[str, np.ndarray], tuple[str, ...]]:
-    """The arrays, and the names of the table's columns that were not read.
+    table: TableLike, columns: Sequence[Column], clock: Clock, ignore: Collection[str]
+) -> tuple[dict[str, np.ndarray], dict[str, pd.Series]]:
+    """The arrays, and the table's columns that were not read.
 
     The arrays are the id column and every numeric column, with defaults filled in, and any others
     given.
     """
     cells = _cells_by_column(table, columns[0].name)
-    _check_names(cells, columns)
+    known = {column.name for column in columns}
+    own = {name: values.copy() for name, values in cells.items() if name not in known}
+    questioned = {n: values for n, values in cells.items() if n in known or n not in ignore}
+    _check_names(questioned, columns)
     size = _row_count(cells)
-    ignored = _harmless_extras(cells, columns)
+    _refuse_doubtful_extras(questioned, columns)
     arrays = {}
     for column in columns:
         given = cells.get(column.name)
@@ -47,9 +50,7 @@ def validated(
             arrays[column.name] = np.broadcast_to(column.default, size)  # takes no memory
         elif column.default is not None:
             np.copyto(arrays[column.name], column.default, where=np.isnan(arrays[column.name]))
-    return {
-        column.name: arrays[column.name] for column in columns if column.name in arrays
-    }, ignored
+    return {column.name: arrays[column.name] for column in columns if column.name in arrays}, own
 
 
 def refuse(faulty: np.ndarray, column: str, reason: Callable[[int], str]) -> None:
@@ -138,18 +139,17 @@ def _check_names(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> N
             )
 
 
-def _harmless_extras(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> tuple[str, ...]:
-    """The names that are no column of the problem. One that could change the answer is refused."""
+def _refuse_doubtful_extras(cells: Mapping[str, pd.Series], columns: Sequence[Column]) -> None:
+    """Refuse a column that is not read, and that could change the answer."""
     known = {column.name for column in columns}
     unread = [Unread(name, sample_of(cells[name]), True) for name in cells if name not in known]
     for doubt in doubts(unread, columns, known & cells.keys()):
         form = ", with numbers for its words" if doubt.words else ""
         raise TableError(
             f"it {doubt.reason}. To use it, rename it to {doubt.column}{form}. To leave it out, "
-            f"remove it, or pass a DataFrame to jitsched.read with ignore=[{doubt.header!r}].",
+            f"remove it, or pass ignore=[{doubt.header!r}].",
             doubt.header,
         )
-    return tuple(column.header for column in unread)
 
 
 def _row_count(cells: Mapping[str, pd.Series]) -> int:
