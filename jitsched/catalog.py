@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -24,6 +24,8 @@ from jitsched.problems.schema import Options
 from jitsched.solvers.exact import due_date, level, machine_speed, machine_time, single_machine
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.listing import orders, windows
+from jitsched.solvers.exact.listing.beam import Space
 from jitsched.solvers.exact.timing import prices
 from jitsched.solvers.exact.timing.multipliers import Range
 
@@ -49,6 +51,7 @@ class Entry(Generic[Defined]):
     exact: Callable[[Defined, Budget], Claim]
     formulation_names: tuple[str, ...]  # so that help can list them without loading Pyomo
     generator: Generator
+    space: Callable[[Defined, Sequence[Plan]], Space | None]  # of its schedules, for side rules
     examples: tuple[Example, ...]  # the first is the default
     prices: Callable[[Defined, Plan, float], dict[str, Range]] | None = None
 
@@ -78,6 +81,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         single_machine.solve,
         _ONE_MACHINE,
         generators.max_penalty,
+        windows.one_machine,
         (
             Example("dock", "trucks with booked slots at one loading dock"),
             Example("paper", "example (a) of Vlach and Zimmermann"),
@@ -89,6 +93,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         single_machine.solve,
         _ONE_MACHINE,
         generators.early_tardy,
+        windows.one_machine,
         (
             Example("oven", "equal batches through one curing oven", {"tardy": "2*x + x^2"}),
             Example("workshop", "orders of different lengths and weights; the order is free"),
@@ -101,6 +106,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         machine_speed.solve,
         ("primal", "dual"),
         generators.machine_speed,
+        orders.speeds,
         (
             Example("mill", "a milling machine whose tools wear with speed", {"lateness_cost": 60}),
             Example("paper", "the example of Tada, Ishii and Nishida", {"lateness_cost": 4}),
@@ -112,6 +118,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         machine_time.solve,
         ("big-m", "hull"),
         generators.machine_time,
+        windows.cycles,
         (
             Example("line", "stations of a bottling line that feed each other"),
             Example("paper", "the example of Yu and Zimmermann"),
@@ -122,6 +129,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         due_date.solve,
         ("split", "sequencing"),
         generators.due_date,
+        orders.quoted_dates,
         (
             Example("kit", "parts of one order, to be quoted a single date"),
             Example("paper", "the example of Karacapilidis and Pappis"),
@@ -132,6 +140,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         level.solve,
         ("cumulative", "assignment"),
         generators.level,
+        orders.slots,
         (Example("cars", "one shift of a mixed-model assembly line"),),
     ),
 )

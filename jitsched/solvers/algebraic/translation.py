@@ -11,7 +11,7 @@ from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
 from scipy import sparse
 
-from jitsched.errors import ModelError
+from jitsched.errors import ModelError, NumbersTooLarge
 from jitsched.solvers.algebraic.components import (
     bounds_of,
     is_allowed,
@@ -145,7 +145,8 @@ def _check_magnitudes(program: Program, objective: ObjectiveData) -> None:
     ) -> None:
         if not safe.all():
             component = owner(int(safe.argmin()))
-            raise ModelError(
+            kind = ModelError if np.isnan(values[safe.argmin()]) else NumbersTooLarge
+            raise kind(
                 f"{component.name} has the {what} {values[safe.argmin()]:g}, which solvers drop or "
                 "misread. Rescale the data, or derive a big-M from them.",
                 component.parent_component().local_name,

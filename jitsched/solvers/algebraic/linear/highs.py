@@ -30,6 +30,8 @@ def solve(program: Program, seconds: float) -> SolverAnswer:
         return SolverAnswer(Status.OPTIMAL, NAME, np.empty(0), program.constant)
     if (highs := _loaded(program)) is None:
         return SolverAnswer(Status.UNKNOWN, NAME, message="HiGHS refuses the numbers as too large.")
+    if program.matrix.nnz < 2000:  # this heuristic alone takes longer than the solve
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     highs.setOptionValue("time_limit", max(float(seconds), 1e-3))
     highs.HandleUserInterrupt = True
     wait_for(highs.run, highs.cancelSolve)

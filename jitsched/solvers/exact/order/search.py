@@ -42,7 +42,7 @@ class Search:
     def offer(self, order: np.ndarray) -> bool:
         """Time an order, and keep it if it is the best so far."""
         began = time.monotonic()
-        plan = time_order(self.problem, order).plan
+        plan = time_order(self.problem, order, certify=False).plan
         self._timing = min(time.monotonic() - began, 1e-6 * len(order))  # compiling is not timing
         if plan is None:
             return False

@@ -71,7 +71,7 @@ class Line:
         return self.problem.data.id_at(self.rows[place])
 
 
-def time_order(problem: SingleMachineDefinition, rows: np.ndarray) -> Claim:
+def time_order(problem: SingleMachineDefinition, rows: np.ndarray, certify: bool = True) -> Claim:
     """Solve the problem with its jobs held in the order `rows`."""
     line = Line(problem, rows)
     if conflict := find_conflict(line):
@@ -83,10 +83,12 @@ def time_order(problem: SingleMachineDefinition, rows: np.ndarray) -> Claim:
     floor = np.maximum(line.earliest, lowest)
     ceiling = np.maximum(floor, np.minimum(line.latest, jobs.early_before.max()))
 
+    proof: Certificate | None = None
     if problem.objective == "max":
         worst, first, last = min_max.least_maximum(jobs, floor, ceiling)
         idle = _without_needless_idling(line, min_max.times_within(jobs, floor, ceiling, worst))
-        proof: Certificate = _critical_chain(line, first, last) if worst > 0 else NoCost()
+        if certify:
+            proof = _critical_chain(line, first, last) if worst > 0 else NoCost()
     else:
         if is_piecewise_linear(jobs):
             idle = min_sum.piecewise_linear_times(jobs, floor, ceiling)
@@ -94,7 +96,8 @@ def time_order(problem: SingleMachineDefinition, rows: np.ndarray) -> Claim:
             precision = ROUNDING / 8 * (line.before + jobs.processing)
             idle = min_sum.convex_times(jobs, floor, ceiling, precision)
         idle = _without_needless_idling(line, idle)
-        proof = OverlapMultipliers(multipliers(jobs, idle, 2 * line.rounding(idle)))
+        if certify:
+            proof = OverlapMultipliers(multipliers(jobs, idle, 2 * line.rounding(idle)))
     return Claim(Status.OPTIMAL, Plan(rows, _starts(line, idle), problem.origin), proof)
 
 

@@ -1,0 +1,56 @@
+"""Schedules that are one small change away from a given one. Many of them break the rules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from jitsched.problems.definition import Definition
+from jitsched.problems.plan import Plan
+from jitsched.solvers.exact.listing.grids import common_step
+
+_LONGEST_RUN = 8
+
+
+def nearby(problem: Definition, plan: Plan) -> Iterator[Plan]:
+    """Two neighbours trade places, a run of jobs moves, or a duration or the allowance changes."""
+    count = len(plan.rows)
+    if "processing" not in problem.data.columns:  # its jobs are units in slots
+        yield from _traded_slots(plan)
+        return
+    plan = replace(plan, stated_duration=None)
+    durations = problem.data.durations(plan)
+    for place in range(count - 1):
+        start = plan.start.copy()
+        start[place], start[place + 1] = (
+            start[place + 1] + durations[place + 1] - durations[place],
+            start[place],
+        )
+        yield plan.with_starts(start)
+
+    step = max(common_step(durations), durations.min() / 10)
+    for move in (
+        sign * size for size in (step, step / 10, 3 * step, durations.mean()) for sign in (-1, 1)
+    ):
+        if plan.allowance is not None:
+            yield replace(plan, allowance=plan.allowance + move)
+            continue
+        for first in range(count):
+            if plan.duration is not None:
+                changed = durations + move / 4 * (np.arange(count) == first)
+                yield replace(
+                    plan, start=plan.start[0] + np.cumsum(changed) - changed, duration=changed
+                )
+                continue
+            for end in {*range(first + 1, min(first + _LONGEST_RUN, count)), count}:
+                start = plan.start.copy()
+                start[first:end] += move
+                yield plan.with_starts(start)
+
+
+def _traded_slots(plan: Plan) -> Iterator[Plan]:
+    for distance in range(1, _LONGEST_RUN):
+        for place in np.flatnonzero(plan.rows[:-distance] != plan.rows[distance:]):
+            rows = plan.rows.copy()
+            rows[[place, place + distance]] = rows[[place + distance, place]]
+            yield Plan(rows, plan.start)
