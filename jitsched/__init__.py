@@ -5,7 +5,8 @@ underscore, are internal. Pyomo, Numba, Matplotlib and the solvers are loaded on
 """
 
 from jitsched.benchmarking.sweep import bench
-from jitsched.checking.auditing import Audit, audit
+from jitsched.checking.audit.interface import audit
+from jitsched.checking.audit.outcome import Audit
 from jitsched.checking.comparison import check
 from jitsched.checking.prices import prices
 from jitsched.checking.repairs import repair

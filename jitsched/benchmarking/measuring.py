@@ -4,6 +4,7 @@ It reads pickled tasks from standard input. On standard output it answers with t
 each stage may take, and then with the row. It ends as soon as its parent does.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -11,8 +12,10 @@ import sys
 import threading
 from collections.abc import Callable
 
+from jitsched import limits
 from jitsched.benchmarking.tasks import DEFAULT, Instance, Row, Task
 from jitsched.checking import measures
+from jitsched.checking.case import Conditions
 from jitsched.checking.comparison import judge_exact
 from jitsched.checking.diagnosis import diagnose
 from jitsched.checking.report import Report
@@ -20,9 +23,10 @@ from jitsched.errors import InputError
 from jitsched.models import formulations  # noqa: F401 (loaded before anything is timed)
 from jitsched.problems.plan import Plan
 from jitsched.running import health
-from jitsched.running.model_run import run_model
 from jitsched.running.result import Result
 from jitsched.running.routes import run_exact
+from jitsched.running.runs import run_source
+from jitsched.running.schedule_run import ScheduleRun
 from jitsched.running.sources import ModelSource
 from jitsched.solvers.algebraic.linear import highs
 from jitsched.solvers.exact.budget import Budget
@@ -57,15 +61,20 @@ class Runner:
             judged = alone.verdict != "inconclusive"
             unjudged = {} if judged else {"verdict": None, "message": exact.message}
             return _compared(exact, alone) | {"solve_seconds": exact.seconds} | unjudged
-        self._allow(task.time_limit + grace(task.time_limit))
+        self._allow(limits.patience(task.time_limit))
         if task.source is None:
             source = ModelSource(formulation=None if task.model == DEFAULT else task.model)
+        elif task.is_pickled:
+            source = ModelSource(pickle.loads(task.source))
         else:
             source = ModelSource(task.model, content=task.source)
-        run = run_model(problem, source, task.solver, task.time_limit)
+        run = run_source(problem, source, task.solver, task.time_limit, math.inf)
         self._allow(task.time_limit + _SECONDS_TO_COMPILE)
-        report = diagnose(alone, plan, run, task.time_limit, restricted=False)
-        return _compared(run.result, report) | measures.statistics(run)
+        report = diagnose(alone, plan, run, Conditions(task.time_limit))
+        if isinstance(run, ScheduleRun):
+            timing = {"solver": "function", "formulation": task.model, "solve_seconds": run.seconds}
+            return _compared(run.result, report) | timing
+        return _compared(report.model or run.result, report) | measures.statistics(run)
 
     def _exact(self, instance: Instance, seconds: float) -> tuple[Report, Plan | None]:
         """The exact answer, solved again for as long as solving it loads or compiles anything."""
@@ -80,11 +89,6 @@ class Runner:
                     break
             self._last = key, judge_exact(result.problem, result, plan), plan
         return self._last[1:]
-
-
-def grace(seconds: float) -> float:
-    """The time allowed past the limit, for building the model and for the solver to stop."""
-    return max(5.0, seconds / 2)
 
 
 def _compared(result: Result, report: Report) -> Row:

@@ -1,5 +1,6 @@
 """`bench`: a grid of instances, formulations and solvers, against the exact algorithm."""
 
+import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
@@ -18,7 +19,7 @@ from jitsched.io.files import FilePath, check_target
 from jitsched.io.reading import read
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Options, positive_number, whole_number
-from jitsched.running.sources import read_model_file
+from jitsched.running.user_code import read_code
 
 Item = TypeVar("Item")
 
@@ -30,7 +31,7 @@ def bench(
     seeds: Iterable[int] = (0, 1, 2),
     files: Iterable[FilePath | Problem] = (),
     formulations: Iterable[str] = (),
-    models: Iterable[FilePath] = (),
+    models: Iterable[FilePath | Callable[..., object]] = (),
     solvers: Iterable[str] = ("pyomo",),
     time_limit: float = limits.TIME_LIMIT,
     out: FilePath | None = None,
@@ -44,7 +45,8 @@ def bench(
 
     sizes, seeds: of generated instances.
     files: paths of tables, or problems that are already read.
-    formulations, models: ours by name, and the paths of model files. With neither, the default.
+    formulations, models: ours by name, and yours as files or as functions that return a model or a
+        schedule. With neither, the default.
     out: a CSV file that gets each row as it is finished. Runs already in it are not repeated.
     plot: a PNG, SVG or PDF file for the scaling curves and the performance profile.
     workers: local processes, one for each core by default.
@@ -56,19 +58,19 @@ def bench(
     instances = [*_generated(entry, sizes, seeds, options), *_given(entry, _each(files), options)]
     if not instances:
         raise InputError("There is nothing to run. Give --sizes, or some files.")
-    sources: dict[str, bytes | None] = {
-        name if name == DEFAULT else entry.formulation(name).name: None
-        for name in _each(formulations)
-    }
-    sources |= {os.fspath(path): read_model_file(path) for path in _each(models)}
+    ours = (
+        name if name == DEFAULT else entry.formulation(name).name for name in _each(formulations)
+    )
+    sources: list[tuple[str, bytes | None, bool]] = [(name, None, False) for name in ours]
+    sources += map(_packed, _each(models))
     inputs = [
         *(definition_of(i.data).data.source for i in instances if i.data is not None),
-        *_each(models),
+        *(model for model in _each(models) if not callable(model)),
     ]
     names = _solvers(_each(solvers), installed_here=scheduler is None)
     tasks: dict[str, Task] = {}
     for instance in instances:
-        pairs = product(names, (sources or {DEFAULT: None}).items())
+        pairs = product(names, sources or [(DEFAULT, None, False)])
         runs = [Task(instance, solver, seconds, *model) for solver, model in pairs]
         tasks |= {task.row()["run"]: task for task in [Task(instance, "exact", seconds), *runs]}
 
@@ -99,9 +101,30 @@ def bench(
     return table
 
 
+def _packed(model: FilePath | Callable[..., object]) -> tuple[str, bytes, bool]:
+    """A user's model as a `Task` carries it to another process: its name, and its content."""
+    if not callable(model):
+        return os.fspath(model), read_code(model), False
+    import cloudpickle
+
+    name, home = getattr(model, "__name__", "function"), inspect.getmodule(model)
+    if home is not None and home.__name__.partition(".")[0] not in (
+        "jitsched",
+        "functools",
+        "__main__",
+    ):
+        cloudpickle.register_pickle_by_value(home)  # the other process may not find it
+    try:
+        return name, cloudpickle.dumps(model), True
+    except Exception as error:  # whatever it refers to can fail in its own way
+        raise InputError(
+            f"{name} cannot be sent to another process ({error}). Put it in a file."
+        ) from None
+
+
 def _each(values: Iterable[Item]) -> list[Item]:
     """A list, from one value or several."""
-    one = isinstance(values, str | int | os.PathLike | Problem)
+    one = isinstance(values, str | int | os.PathLike | Problem) or callable(values)
     return [cast(Item, values)] if one else list(values)
 
 

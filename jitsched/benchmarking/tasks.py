@@ -54,6 +54,7 @@ class Task:
     time_limit: float
     model: str = ""  # a formulation's name or a file's; empty for the exact algorithm
     source: bytes | None = None  # the file's content, since a cluster may not see the file
+    is_pickled: bool = False  # the source is a pickled function instead
 
     @property
     def key(self) -> str:

@@ -1,30 +1,37 @@
 """`check`: run the model and the exact algorithm, and let the problem judge both."""
 
-from __future__ import annotations
-
+import os
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from jitsched import limits
-from jitsched.checking.report import OUR_FAULT, Cause, Report, Verdict
+from jitsched.checking import neighbours
+from jitsched.checking.case import Conditions
+from jitsched.checking.diagnosis import diagnose
+from jitsched.checking.report import OUR_FAULT, Cause, Report, Verdict, what_is_known
 from jitsched.checking.verification import verify
 from jitsched.errors import InputError, NoTimeToBuild
+from jitsched.io.files import FilePath
+from jitsched.io.schedules import read_schedule
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
-from jitsched.problems.schema import positive_number, whole_number
+from jitsched.problems.schema import TableLike, positive_number, whole_number
 from jitsched.running.result import Result
 from jitsched.running.routes import never_run, run_exact
+from jitsched.running.runs import Run, run_source
+from jitsched.running.schedule_run import ScheduleRun, schedule_run
+from jitsched.running.side_rules import GivenRules, SideRules
 from jitsched.running.sources import GivenModel, ModelSource
 from jitsched.solvers.exact.budget import Budget, Progress
 
-if TYPE_CHECKING:
-    from jitsched.running.model_run import ModelRun
+_QUICK = 2.0  # seconds; neighbouring problems are tried only if this one took less
 
 
 def check(
     problem: Problem,
     model: GivenModel | None = None,
     *,
+    rules: GivenRules | None = None,
+    schedule: TableLike | FilePath | Result | None = None,
     solver: str = "pyomo",
     formulation: str | None = None,
     time_limit: float = limits.TIME_LIMIT,
@@ -38,53 +45,75 @@ def check(
 
     Objectives are compared, not schedules, to a relative tolerance of 1e-6.
 
-    model: a ConcreteModel, a function `build(problem)`, or the path of a file that defines one.
-        By default it is one of the problem's own, which `formulation` can name.
+    model: a ConcreteModel; a function of the problem that returns one, or returns a schedule; or
+        the path of a file that defines `build` or `solve`. By default it is one of the problem's
+        own, which `formulation` can name.
+    rules: a side rule that the model must keep: a function `rules(problem, schedule)` that yields
+        a sentence for each breach, or the path of a file that defines one.
+    schedule: a finished plan to judge in place of a model: a table, id -> start, or a file's path.
     time_limit: in seconds, for each of the two sides.
-    restricted: the model has side constraints on purpose, so a dearer optimum agrees.
+    restricted: the model has a side rule that is not stated, so a dearer optimum agrees.
     certificate_only: run no model, and verify the exact result's certificate instead.
     relaxation: also solve the model without its integrality, for `report.statistics`.
     """
     seconds = positive_number(time_limit, "option time_limit")
     budget = Budget(seconds, whole_number(seed, "option seed"), progress)
+    has_model = model is not None or formulation is not None or relaxation
     if certificate_only:
-        if model is not None or formulation is not None or restricted or relaxation:
+        if has_model or restricted or rules is not None or schedule is not None:
             raise InputError("certificate_only runs no model. Drop it, or the model's options.")
-        return judge_exact(problem, *_uninterrupted(run_exact(problem, budget)))
+        return exact_side(problem, budget)[0]
     if solver == "exact":
         raise InputError(
             "check compares a model with exact. Name a solver of models, such as pyomo."
         )
+    if schedule is not None and has_model:
+        raise InputError(
+            "A finished schedule needs no model. Drop --schedule, or the model's options."
+        )
+    patience = limits.patience(seconds)
+    conditions = Conditions(
+        seconds, restricted, None if rules is None else SideRules(rules, patience)
+    )
+
+    try:
+        if schedule is None:
+            source = ModelSource(model, formulation, seconds=patience)
+            run = run_source(problem, source, str(solver), seconds)
+        else:
+            run = _finished(problem, schedule)
+    except NoTimeToBuild as reason:
+        alone = replace(exact_side(problem, budget)[0], model=never_run(problem, solver, reason))
+        return alone if alone.verdict is Verdict.DISAGREE else what_is_known(alone, 0.0)
+    report = diagnose(*exact_side(problem, budget), run, conditions)
+    at_fault = report.cause not in (None, Cause.EXACT_BEATEN) and run.source is not None
+    if (
+        at_fault
+        and rules is None
+        and report.exact.seconds < _QUICK
+        and (hint := neighbours.hint(run))
+    ):
+        report = replace(report, message=f"{report.message}\n{hint}")
+    if isinstance(run, ScheduleRun):
+        return report
     from jitsched.checking import measures  # loads Pyomo
 
-    report, run = compare(problem, ModelSource(model, formulation), str(solver), budget, restricted)
-    if run is None:
-        return report
     statistics = measures.statistics(run, seconds if relaxation else None)
-    plain_agreement = report.verdict is Verdict.AGREE and not report.restriction_price
-    duals = measures.compare_duals(run, report.exact) if plain_agreement else {}
+    plain = report.verdict is Verdict.AGREE and not report.restriction_price and not run.misprices
+    duals = measures.compare_duals(run, report.exact) if plain else {}
     return replace(report, statistics=statistics, duals=duals)
 
 
-def compare(
-    problem: Problem, source: ModelSource, solver: str, budget: Budget, restricted: bool = False
-) -> tuple[Report, ModelRun | None]:
-    """The verdict alone, without statistics or duals, and the model's run if there was one."""
-    from jitsched.checking.diagnosis import diagnose, what_is_known
-    from jitsched.running.model_run import run_model
-
-    try:
-        run = run_model(problem, source, solver, budget.seconds)
-    except NoTimeToBuild as reason:
-        alone = judge_exact(problem, *_uninterrupted(run_exact(problem, budget)))
-        alone = replace(alone, model=never_run(problem, solver, reason))
-        return (alone if alone.verdict is Verdict.DISAGREE else what_is_known(alone, 0.0)), None
-    exact, plan = _uninterrupted(run_exact(problem, budget))
-    return diagnose(judge_exact(problem, exact, plan), plan, run, budget.seconds, restricted), run
+def exact_side(problem: Problem, budget: Budget) -> tuple[Report, Plan | None]:
+    """The verdict on the exact result by itself, and its schedule."""
+    exact, plan = run_exact(problem, budget)
+    if exact.details.get("interrupted"):
+        raise KeyboardInterrupt
+    return judge_exact(problem, exact, plan), plan
 
 
 def judge_exact(problem: Problem, exact: Result, plan: Plan | None) -> Report:
-    """The verdict on the exact result by itself: its feasibility, and its certificate."""
+    """Test the exact result's feasibility, and its certificate."""
     certified = None if exact.certificate is None else verify(problem, exact)
     verdict, cause = Verdict.DISAGREE, Cause.EXACT_BEATEN
     violations = [] if plan is None else definition_of(problem).evaluate(plan).violations
@@ -101,7 +130,11 @@ def judge_exact(problem: Problem, exact: Result, plan: Plan | None) -> Report:
     return Report(verdict, cause, message, exact, None, certified, violations)
 
 
-def _uninterrupted(answer: tuple[Result, Plan | None]) -> tuple[Result, Plan | None]:
-    if answer[0].details.get("interrupted"):
-        raise KeyboardInterrupt
-    return answer
+def _finished(problem: Problem, schedule: TableLike | FilePath | Result) -> Run:
+    if not isinstance(schedule, str | os.PathLike):
+        return schedule_run(problem, schedule)
+    table = read_schedule(problem, schedule)
+    try:
+        return schedule_run(problem, table)
+    except InputError as error:
+        raise InputError(f"{schedule}: {error}") from None

@@ -33,7 +33,7 @@ def statistics(run: ModelRun, relaxation_seconds: float | None = None) -> Facts:
         else None
     )
     facts = {
-        "formulation": ours.name if ours else source.path,
+        "formulation": ours.name if ours else source.code.path,
         "kind": classify(program),
         "variables": len(program.variables),
         "integers": int(program.integer.sum()),

@@ -1,18 +1,18 @@
 """What a check returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from jitsched import limits
+from jitsched.errors import figure
 from jitsched.io.documents import Document, document
 from jitsched.io.files import FilePath
 from jitsched.problems.plan import Violation
-from jitsched.reporting.subjects import Exhibit
+from jitsched.reporting.subjects import Exhibit, Panel
 from jitsched.running import saving
 from jitsched.running.result import Result, default_model
+from jitsched.solvers.status import Status
 
 OUR_FAULT = "This is a fault in jitsched, not in the model: please report it with the data."
 
@@ -29,13 +29,18 @@ class Cause(StrEnum):
     TOO_LOOSE = "too-loose"  # the model's schedule breaks a rule
     TOO_TIGHT = "too-tight"  # the model excludes the optimum
     WRONG_OBJECTIVE = "wrong-objective"  # the model misprices a schedule
+    NOT_OPTIMAL = "not-optimal"  # a schedule with no model behind it is feasible, but dearer
     EXACT_BEATEN = "exact-beaten"  # a fault in jitsched
 
 
-class ModelEvidence(NamedTuple):
-    schedule: pd.DataFrame | None  # the model's answer, even if it breaks the rules
-    name: str
+class Evidence(NamedTuple):
+    answer: Result | None  # with the model's schedule and its price, even if it breaks the rules
+    title: str  # of that schedule
+    name: str  # of the model
     source: str
+    has_side_rule: bool
+    formula: str = ""  # of its objective, if that is the cost scaled or shifted
+    cut_short: bool = False  # the search for a cheaper schedule that obeys a side rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,8 @@ class Report:
     statistics: Facts = field(default_factory=dict, repr=False)
     duals: Facts = field(default_factory=dict, repr=False)
     tolerance: float = field(default=limits.TOLERANCE, repr=False)
-    _evidence: ModelEvidence | None = field(default=None, repr=False)
+    witness: Result | None = field(default=None, repr=False)  # cheaper, and obeys a side rule
+    _evidence: Evidence | None = field(default=None, repr=False)
 
     @property
     def ignored(self) -> list[str]:
@@ -79,11 +85,15 @@ class Report:
             statistics=self.statistics,
             duals=self.duals,
         )
-        model = None if self.model is None else self.model.to_dict()
-        return content | {"exact": self.exact.to_dict(), "model": model}
+        sides = {"exact": self.exact, "model": self.model, "witness": self.witness}
+        return content | {name: side and side.to_dict() for name, side in sides.items()}
 
     def save(self, path: FilePath) -> None:
-        """Write the report as JSON or HTML, or its exact schedule as a table or a picture."""
+        """Write the report as JSON or HTML, or its schedule as a table or a picture.
+
+        That is the exact schedule, or under a side rule the model's. The picture of a failed
+        check shows both.
+        """
         saving.save(exhibit_of(self), self.to_dict, path)
 
     def _repr_html_(self) -> str:
@@ -92,23 +102,59 @@ class Report:
         return fragment(exhibit_of(self))
 
 
-def model_schedule(report: Report) -> pd.DataFrame | None:
-    """The model's answer as a table, even if it breaks the rules."""
-    return None if report._evidence is None else report._evidence.schedule
+def evidence_of(report: Report) -> Evidence | None:
+    return report._evidence
+
+
+def with_evidence(report: Report, **facts: Any) -> Report:
+    assert report._evidence is not None
+    return replace(report, _evidence=report._evidence._replace(**facts))
+
+
+def what_is_known(report: Report, allowed: float) -> Report:
+    """The verdict when one side has no proof, and nothing so far is at odds."""
+    exact, model, proven = report.exact, report.model, (Status.OPTIMAL, Status.INFEASIBLE)
+    assert model is not None
+    reasons = [side.message for side in (exact, model) if side.status not in proven]
+    if exact.status is Status.INFEASIBLE:
+        known = "The problem is proven infeasible. It is open whether the model is infeasible too."
+    elif exact.status is not Status.OPTIMAL or exact.objective is None:
+        known = "Nothing so far is at odds."
+    elif model.objective is not None and model.objective <= exact.objective + allowed:
+        known = (
+            f"The model has reached the proven optimum, {figure(exact.objective)}, so it is not "
+            "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
+        )
+    else:
+        found = "none" if model.objective is None else f"one that costs {figure(model.objective)}"
+        known = (
+            f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
+            f"found {found}. It is open whether the model can reach that optimum, or go below it."
+        )
+    return replace(report, verdict=Verdict.INCONCLUSIVE, message=" ".join([*reasons, known]))
 
 
 def exhibit_of(report: Report) -> Exhibit:
-    evidence, problem = report._evidence, report.exact.problem
+    evidence, exact = report._evidence, report.exact
+    theirs = evidence.answer if evidence else None
+    panels = []
+    if evidence and theirs and (report.cause or report.restriction_price):
+        panels.append(Panel(evidence.title, theirs, tuple(report.violations)))
+    if report.witness:
+        panels.append(Panel("A schedule that obeys the rule", report.witness))
+    elif exact.objective is not None and (panels or report.cause):
+        ruled = evidence and evidence.has_side_rule and report.cause in (None, Cause.TOO_LOOSE)
+        panels.append(Panel("The exact schedule" + ", without the side rule" * bool(ruled), exact))
     return Exhibit(
-        result=report.exact,
+        result=theirs or report.model or exact if evidence and evidence.has_side_rule else exact,
         outcome=f"{report.verdict}: {report.cause}" if report.cause else report.verdict,
         message=report.message,
-        sides=(report.exact,) if report.model is None else (report.exact, report.model),
+        sides=tuple(side for side in (exact, report.model) if side),
         formulation=lambda: (
-            (evidence.name, evidence.source) if evidence else default_model(problem)
+            (evidence.name, evidence.source) if evidence else default_model(exact.problem)
         ),
         verdict=report.verdict,
         tolerance=report.tolerance,
         certified=report.certified,
-        wrong_schedule=model_schedule(report) if report.cause else None,
+        panels=tuple(panels),
     )

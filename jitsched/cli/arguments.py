@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+import pandas as pd
 import typer
 from typer import Argument, Option
 
@@ -13,6 +14,7 @@ import jitsched
 from jitsched.catalog import CATALOG, Entry
 from jitsched.cli.terminal import guarded
 from jitsched.errors import InputError, quoted
+from jitsched.io.schedules import read_schedule
 from jitsched.problems.base import Problem, definition_class
 from jitsched.problems.schema import Column, Options
 
@@ -20,7 +22,17 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each solver run or search.")]
 Model = Annotated[
-    str | None, Option(metavar="FILE", help="A Python file with build(problem). It is run as code.")
+    str | None,
+    Option(
+        metavar="FILE",
+        help="A Python file with build(problem) or solve(problem). It is run as code.",
+    ),
+]
+Rules = Annotated[
+    str | None,
+    Option(
+        metavar="FILE", help="A Python file with rules(problem, schedule): a side rule to check."
+    ),
 ]
 Formulation = Annotated[str | None, Option(metavar="NAME", help="One of the formulations above.")]
 Solver = Annotated[
@@ -34,7 +46,10 @@ Out = Annotated[
     Option(metavar="FILE", help="Write .csv, .xlsx, .json, .png, .svg, .pdf or .html. Repeatable."),
 ]
 Restricted = Annotated[
-    bool, Option("--restricted", help="The model has side constraints: a dearer optimum is fine.")
+    bool,
+    Option(
+        "--restricted", help="There is a side rule that is not stated: a dearer optimum is fine."
+    ),
 ]
 File = Annotated[
     str, Argument(metavar="FILE", help="A table in any usual format; - for standard input.")
@@ -73,12 +88,29 @@ class Chosen:
     reading: Options
 
     def read(self, file: str) -> Problem:
+        return self.read_with_schedule(file, None)[0]
+
+    def read_with_schedule(
+        self, file: str, plan: str | None
+    ) -> tuple[Problem, pd.DataFrame | None]:
+        """The options for reading serve both files. --column start=... is for the schedule."""
         reading = dict(self.reading)
         for pair in reading.get("column", []):
             if "=" not in pair:
                 raise InputError(f"option column: {quoted(pair)} has no =. Write it as due=Termin.")
-        reading["column"] = dict(pair.split("=", 1) for pair in reading.get("column", []))
-        return jitsched.read(self.name, file, **reading, **self.options)
+        reading["column"] = column = dict(pair.split("=", 1) for pair in reading.get("column", []))
+        own = {
+            name: column.pop(name)
+            for name in ("start", "completion", "slot")
+            if plan and name in column
+        }
+        problem = jitsched.read(self.name, file, **reading, **self.options)
+        if plan is None:
+            return problem, None
+        shared = {
+            name: reading[name] for name in ("encoding", "decimal", "dates") if name in reading
+        }
+        return problem, read_schedule(problem, plan, column=own, **shared)
 
 
 def add_for_each_problem(
@@ -112,7 +144,7 @@ def _subcommand(command: Callable[..., int], entry: Entry) -> Callable[..., None
     for column in definition_class(entry.problem).COLUMNS:
         offered |= _FOR_COLUMN.get(column.name, {})
     offered |= _OR_LIBRARY if entry.problem is jitsched.EarlyTardy else {}
-    reads_tables = any(parameter.name in ("file", "files") for parameter in own)
+    reads_tables = any(parameter.name in ("file", "files", "like") for parameter in own)
     reading = {
         n: _parameter(n, kind | None, *texts)
         for n, (kind, *texts) in offered.items()

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import jitsched
-from jitsched.checking.auditing import Audit
+from jitsched.checking.audit.interface import INSTANCES
+from jitsched.checking.audit.outcome import Audit
 from jitsched.cli import arguments as given
 from jitsched.cli import terminal
 from jitsched.cli.checking import show_schedules
@@ -28,17 +29,26 @@ _EXITS = {
 def audit(
     chosen: given.Chosen,
     models: Annotated[
-        list[str] | None, Argument(metavar="[MODEL]...", help="Python files with build(problem).")
+        list[str] | None,
+        Argument(metavar="[MODEL]...", help="Python files with build(problem) or solve(problem)."),
+    ] = None,
+    rules: given.Rules = None,
+    like: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the instances from this table of yours.")
     ] = None,
     formulation: given.Formulation = None,
     without: Annotated[
         list[str] | None,
         Option(metavar="COLUMNS", help="Columns that the model ignores, with commas."),
     ] = None,
-    instances: Annotated[int, Option(help="How many instances to try.")] = 150,
+    instances: Annotated[int, Option(help="How many instances to try.")] = INSTANCES,
+    integers: Annotated[bool, Option("--integers", help="Draw whole numbers only.")] = False,
+    max_jobs: Annotated[
+        int | None, Option(metavar="N", help="The most rows in an instance; 8 by default.")
+    ] = None,
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", help="Start no instance after this.")
-    ] = 12.0,
+        float | None, Option(metavar="SECONDS", help="Start no instance after this.")
+    ] = None,
     solver: given.Solver = "pyomo",
     restricted: given.Restricted = False,
     seed: given.Seed = 0,
@@ -50,7 +60,11 @@ def audit(
     """Hunt for a small instance on which a model is wrong."""
     paths: list[str | None] = [*models] if models else [None]
     if out:
-        check_target(out, writing.TABLE_FORMATS, paths)
+        check_target(out, writing.TABLE_FORMATS, [*paths, rules, like])
+    if chosen.reading and not like:
+        flag = next(iter(chosen.reading)).replace("_", "-")
+        raise InputError(f"--{flag} is for reading a table. Give one with --like.")
+    pattern = chosen.read(like) if like else None
     marks = []
     for number, path in enumerate(paths, 1):
         name = path or formulation or "default"
@@ -58,6 +72,10 @@ def audit(
             found = jitsched.audit(
                 chosen.name,
                 path,
+                rules=rules,
+                like=pattern,
+                integers=integers,
+                max_jobs=max_jobs,
                 formulation=formulation,
                 solver=solver,
                 instances=instances,
@@ -105,6 +123,8 @@ def _mark(name: str, found: Audit) -> Document:
         "declined": found.declined,
         "counterexample": None if problem is None else writing.problem_table(problem),
         "report": report.to_dict() if report else None,
+        "notes": found.notes,
+        "at_smaller_scale": found.at_smaller_scale and _mark(name, found.at_smaller_scale),
     }
 
 
@@ -119,4 +139,7 @@ def _show(name: str, found: Audit, mark: Document) -> None:
     terminal.say()
     show_schedules(found.report)
     terminal.headline(f"fail ({found.report.cause})", f": {name}")
-    terminal.say(found.report.message)
+    terminal.say("\n".join([found.report.message, *found.notes]), lines=True)
+    if found.at_smaller_scale is not None:
+        terminal.say()
+        _show(f"{name}, at that scale", found.at_smaller_scale, mark["at_smaller_scale"])

@@ -6,7 +6,7 @@ from typer import Option
 
 import jitsched
 from jitsched import limits
-from jitsched.checking.report import Facts, Report, model_schedule
+from jitsched.checking.report import Facts, Report, exhibit_of
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
@@ -20,6 +20,10 @@ def check(
     chosen: given.Chosen,
     file: given.File,
     model: given.Model = None,
+    rules: given.Rules = None,
+    schedule: Annotated[
+        str | None, Option(metavar="FILE", help="Judge a finished plan, in place of a model.")
+    ] = None,
     formulation: given.Formulation = None,
     solver: given.Solver = "pyomo",
     time_limit: given.TimeLimit = limits.TIME_LIMIT,
@@ -34,13 +38,15 @@ def check(
     out: given.Out = None,
     as_json: given.Json = False,
 ) -> int:
-    """Check a model's optimum against the exact algorithm's."""
-    outputs.check_outputs(out, file, model)
-    problem = chosen.read(file)
+    """Check a model, a function or a finished plan against the true optimum."""
+    outputs.check_outputs(out, file, model, rules, schedule)
+    problem, finished = chosen.read_with_schedule(file, schedule)
     with terminal.search_progress() as progress:
         report = jitsched.check(
             problem,
             model,
+            rules=rules,
+            schedule=finished,
             solver=solver,
             formulation=formulation,
             time_limit=time_limit,
@@ -50,11 +56,13 @@ def check(
             seed=seed,
             progress=progress,
         )
-    outputs.write_outputs(report, report.exact.objective is not None, out)
+    outputs.write_outputs(report, out)
     if as_json:
         terminal.print_json(report.to_dict())
     else:
         _show(report, stats)
+        if rules and report.ignored:
+            terminal.say("Your own model and rules can still use such a column.")
     return _EXITS[report.verdict]
 
 
@@ -80,20 +88,17 @@ def _show(report: Report, stats: bool) -> None:
     terminal.headline(
         verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"
     )
-    terminal.say(report.message)
+    terminal.say(report.message, lines=True)
     outputs.show_ignored(report.ignored)
 
 
 def show_schedules(report: Report) -> None:
-    """The exact schedule, and beside a wrong verdict the model's too."""
-    theirs = model_schedule(report) if report.cause or report.restriction_price else None
-    if theirs is not None:
-        terminal.say("The model's schedule:")
-        terminal.show(theirs)
-        terminal.say()
-    if (theirs is not None or report.cause) and not report.exact.schedule.empty:
-        terminal.say("The exact schedule:")
-    outputs.show_schedule(report.exact)
+    """The exact schedule, or the schedules that the verdict compares."""
+    if not (panels := exhibit_of(report).panels):
+        outputs.show_schedule(report.exact)
+    for panel in panels:
+        terminal.say(f"{panel.title}:")
+        outputs.show_schedule(panel.result)
 
 
 def _show_statistics(facts: Facts) -> None:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from jitsched.checking.report import Report
+from jitsched.checking.report import Report, exhibit_of
 from jitsched.cli import terminal
 from jitsched.io.files import check_target
+from jitsched.reporting.subjects import Solved
 from jitsched.reporting.tables import cell_text, ignored_text
 from jitsched.running.result import Result
-from jitsched.running.saving import FORMATS, WITHOUT_SCHEDULE
+from jitsched.running.saving import FORMATS, can_save
 
 
 def check_outputs(paths: list[str] | None, *inputs: str | None) -> None:
@@ -18,14 +19,18 @@ def check_outputs(paths: list[str] | None, *inputs: str | None) -> None:
             check_target(path, FORMATS, inputs)
 
 
-def write_outputs(subject: Result | Report, has_schedule: bool, paths: list[str] | None) -> None:
-    if paths:
-        for path in paths:
-            if has_schedule or Path(path).suffix.lower() in WITHOUT_SCHEDULE:
-                subject.save(path)
-                terminal.note(f"Wrote {path}.")
-            else:
-                terminal.note(f"Did not write {path}: there is no schedule.")
+def write_outputs(subject: Result | Report, paths: list[str] | None) -> None:
+    for path in paths or []:
+        extension = Path(path).suffix.lower()
+        if isinstance(subject, Report):
+            possible = can_save(exhibit_of(subject), extension)
+        else:
+            possible = subject.objective is not None or extension in (".json", ".html")
+        if possible:
+            subject.save(path)
+        terminal.note(
+            f"Wrote {path}." if possible else f"Did not write {path}: there is no schedule."
+        )
 
 
 def show_ignored(headers: Sequence[str], place: str = "") -> None:
@@ -33,7 +38,7 @@ def show_ignored(headers: Sequence[str], place: str = "") -> None:
         terminal.say(f"{place}: {ignored_text(headers)}" if place else ignored_text(headers))
 
 
-def show_schedule(result: Result) -> None:
+def show_schedule(result: Solved) -> None:
     if result.schedule.empty:
         return
     terminal.show(result.schedule)

@@ -72,7 +72,7 @@ def solve(
     if prices and result.objective is not None:
         extras["prices"] = jitsched.prices(result).reset_index()
 
-    outputs.write_outputs(result, result.objective is not None, out)
+    outputs.write_outputs(result, out)
     if as_json:
         terminal.print_json(result.to_dict() | plain(extras))
     else:

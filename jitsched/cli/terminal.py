@@ -18,6 +18,7 @@ import typer
 from jitsched.errors import InputError, figure, printable
 from jitsched.io.documents import Document, dumps
 from jitsched.reporting.tables import is_text, text_rows
+from jitsched.running.patience import any_still_running
 
 ROWS = 21  # longer tables show their two ends
 _COLOURS = {"agree": "green", "optimal": "green", "pass": "green", "disagree": "red", "fail": "red"}
@@ -59,6 +60,9 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
             traceback.print_exc()
             note("This is a fault in jitsched. Please report it, with the data.")
             code = Exit.OUR_FAULT
+        if any_still_running():  # a user's function is stuck in a solver, and would hold up the end
+            sys.stdout.flush()
+            os._exit(code)
         raise typer.Exit(int(code))
 
     return run
@@ -89,13 +93,17 @@ def note(text: str) -> None:
         print(printable(line), file=sys.stderr, flush=True)
 
 
-def say(text: str = "", indent: str = "") -> None:
-    """A paragraph, wrapped only for a terminal, so that a pipe gets it on one line."""
-    text = printable(text)
-    if sys.stdout.isatty():
-        width = min(os.get_terminal_size().columns or 100, 100)
-        text = textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
-    print(text)
+def say(text: str = "", indent: str = "", lines: bool = False) -> None:
+    """A paragraph, wrapped only for a terminal, so that a pipe gets it on one line.
+
+    With `lines`, the text is a report's message, in which a written-out constraint has its own.
+    """
+    for line in map(printable, text.split("\n") if lines else [text]):
+        if sys.stdout.isatty():
+            width = min(os.get_terminal_size().columns or 100, 100)
+            hanging = indent or "    " * line.startswith(" ")
+            line = textwrap.fill(line, width, subsequent_indent=hanging, break_on_hyphens=False)
+        print(line)
 
 
 def headline(word: str, rest: str = "") -> None:

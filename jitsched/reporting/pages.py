@@ -8,7 +8,7 @@ import jinja2
 from jitsched.errors import printable
 from jitsched.reporting import tables
 from jitsched.reporting.explanations import explain
-from jitsched.reporting.subjects import Exhibit, Solved
+from jitsched.reporting.subjects import Exhibit
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("jitsched.reporting"),
@@ -32,7 +32,7 @@ def page(exhibit: Exhibit, version: str) -> str:
     explained = result.solver == "exact" and result.objective is not None
     return _TEMPLATES.get_template("report.html").render(
         _facts(exhibit),
-        chart=_chart(result),
+        chart=_chart(exhibit),
         explanation=explain(result) if explained else None,
         formulation=exhibit.formulation(),
         version=version,
@@ -43,8 +43,8 @@ def _facts(exhibit: Exhibit) -> dict[str, object]:
     return vars(exhibit) | {"sides": tables.sides(*exhibit.sides)}
 
 
-def _chart(result: Solved) -> str | None:
-    if result.objective is None:
+def _chart(exhibit: Exhibit) -> str | None:
+    if not exhibit.has_picture:
         return None
     from jitsched.reporting.plots import (
         figure_of,
@@ -52,5 +52,5 @@ def _chart(result: Solved) -> str | None:
     )
 
     picture = io.BytesIO()
-    save_figure(figure_of(result), picture, ".svg")
+    save_figure(figure_of(exhibit), picture, ".svg")
     return base64.b64encode(picture.getvalue()).decode()

@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
@@ -16,9 +17,9 @@ from jitsched.problems.level import LevelDefinition
 from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.reporting import charts, gantt
-from jitsched.reporting.drawing import LABELLED, finish, new_figure
-from jitsched.reporting.subjects import Solved
+from jitsched.reporting import charts, gantt, marks
+from jitsched.reporting.drawing import GREY, INK, LABELLED, finish, new_figure
+from jitsched.reporting.subjects import Exhibit, Solved
 from jitsched.reporting.tables import ignored_text
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
@@ -35,14 +36,36 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
     _draw(definition_of(problem), result, ax)
     size = counted(len(problem), definition_of(problem).data.noun)
     summary = f"{size}, {result.status}, cost {result.objective:,.6g}"
-    _set_title(ax, f"{problem.name}: {summary}", list(problem.ignored))
+    _set_title(ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored), INK)
     finish(ax)
     return ax
 
 
-def figure_of(result: Solved) -> Figure:
-    figure = new_figure(*_size(result))
-    plot(result, figure.add_subplot())
+def figure_of(exhibit: Exhibit) -> Figure:
+    """One schedule, or for a failed check two, one above the other on the same axis of time."""
+    width, height = _size(exhibit.result)
+    if len(exhibit.panels) < 2 - (exhibit.result.objective is None):
+        figure = new_figure(width, height)
+        plot(exhibit.result, figure.add_subplot())
+        return figure
+    figure = new_figure(width, 0.4 + 0.8 * height * len(exhibit.panels))
+    axes = figure.subplots(len(exhibit.panels), sharex=True, squeeze=False)[:, 0]
+    for panel, ax in zip(exhibit.panels, axes, strict=True):
+        result = panel.result
+        _draw(definition_of(result.problem), result, ax)
+        if panel.violations:
+            marks.mark(result, panel.violations, ax)
+        title = f"{panel.title}: cost {result.objective:,.6g}"
+        _set_title(ax, title, marks.caption(panel.violations), marks.RED)
+        finish(ax)
+        ax.label_outer()
+    heading = [
+        f"{exhibit.result.problem.name}: {exhibit.outcome}",
+        *_ignored_lines(exhibit.result.problem.ignored),
+    ]
+    figure.suptitle(
+        "\n".join(heading), x=0.01, ha="left", fontsize=10, color=GREY, parse_math=False
+    )
     return figure
 
 
@@ -66,10 +89,13 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
             charts.cumulative_output(problem, result, ax)
 
 
-def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
-    """The title, and in smaller type below it the columns that the picture leaves out."""
+def _ignored_lines(ignored: Sequence[str]) -> list[str]:
     rest = f" ... ({len(ignored):,} in all)"
-    lines = textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+    return textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+
+
+def _set_title(ax: Axes, title: str, lines: list[str], colour: str) -> None:
+    """The title, and some lines in smaller type below it."""
     ax.set_title(title, loc="left", pad=6 + 12 * len(lines))
     if lines:
         ax.annotate(
@@ -79,6 +105,7 @@ def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
             xytext=(0, 5),
             textcoords="offset points",
             fontsize=9,
+            color=colour,
             parse_math=False,
         )
 

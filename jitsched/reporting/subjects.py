@@ -7,7 +7,7 @@ from typing import Protocol
 import pandas as pd
 
 from jitsched.problems.base import Problem
-from jitsched.problems.plan import Details
+from jitsched.problems.plan import Details, Violation
 from jitsched.problems.proofs import Certificate
 from jitsched.solvers.status import Status
 
@@ -38,10 +38,17 @@ class Solved(Protocol):
 
 
 @dataclass(frozen=True)
+class Panel:
+    title: str
+    result: Solved
+    violations: tuple[Violation, ...] = ()
+
+
+@dataclass(frozen=True)
 class Exhibit:
     """A result or a report, as a page, a workbook or a picture shows it."""
 
-    result: Solved  # the one whose schedule is tabulated and drawn
+    result: Solved  # the one whose schedule is saved as a table
     outcome: str  # a status, or a verdict with its cause
     message: str
     sides: tuple[Solved, ...]
@@ -49,4 +56,8 @@ class Exhibit:
     verdict: str | None = None
     tolerance: float | None = None
     certified: bool | None = None
-    wrong_schedule: pd.DataFrame | None = None  # the model's, beside a verdict against it
+    panels: tuple[Panel, ...] = ()  # schedules to compare, the model's first
+
+    @property
+    def has_picture(self) -> bool:
+        return self.result.objective is not None or bool(self.panels)

@@ -24,13 +24,14 @@ def export(
     from jitsched.io import latex, model_files  # these load Pyomo
 
     source, definition = ModelSource(model, formulation), definition_of(problem)
-    inputs = [definition.data.source, source.path]
+    inputs = [definition.data.source, source.code.path]
     extension = check_target(path, FORMATS, inputs)
     if extension == ".tex" and source.is_ours:
         text = entry_of(problem).formulation(formulation, definition).source
         write_text(path, latex.of_docstring(text))
         return
+    built = source.build(problem)
     try:
-        model_files.write_model(source.build(problem), path, extension, inputs)
+        model_files.write_model(built, path, extension, inputs)
     except ModelError as error:
         raise source.located(error) from error.__cause__

@@ -3,16 +3,16 @@
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
 from jitsched import limits
 from jitsched.errors import ModelError, figure
-from jitsched.problems.base import Problem, definition_of, moved
+from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.definition import Definition
-from jitsched.problems.plan import Evaluation, Plan
-from jitsched.running.building import require_time_to_build
+from jitsched.problems.plan import Evaluation, Plan, Violation
 from jitsched.running.result import Result, result_of
 from jitsched.running.sources import ModelSource
 from jitsched.running.variables import Parts, find_parts, read_values
@@ -26,6 +26,13 @@ from jitsched.solvers.exact.claim import Claim
 from jitsched.solvers.status import Status
 
 
+class Relation(NamedTuple):
+    """A model's objective is factor * cost + offset."""
+
+    factor: float
+    offset: float
+
+
 @dataclass(frozen=True)
 class ModelRun:
     problem: Problem
@@ -37,16 +44,34 @@ class ModelRun:
     plan: Plan | None
     build_seconds: float
     solve_seconds: float
+    relation: Relation | None = None  # once it is established
 
     @property
     def definition(self) -> Definition:
         return definition_of(self.problem)
 
+    @property
+    def time_tolerance(self) -> float:
+        return self.definition.precision.time_tolerance
+
+    @property
+    def violations(self) -> list[Violation]:
+        return [] if self.evaluation is None else self.evaluation.violations
+
+    def as_cost(self, objective: float) -> float:
+        factor, offset = self.relation or (1.0, 0.0)
+        return (objective - offset) / factor
+
+    @property
+    def _bounds_the_cost(self) -> bool:
+        """False for a model that maximises, as a dual does, unless that minimises the cost."""
+        return self.program.sense > 0 or self.relation is not None
+
     @cached_property
     def evaluation(self) -> Evaluation | None:
         if self.plan is None:
             return None
-        return self.definition.evaluate(self.plan, self.definition.precision.time_tolerance)
+        return self.definition.evaluate(self.plan, self.time_tolerance)
 
     @cached_property
     def sloppiness(self) -> float:
@@ -58,13 +83,16 @@ class ModelRun:
     def claimed(self) -> float | None:
         """The model's own objective at its answer."""
         point = self.answer.point
-        return None if point is None else self.program.sense * self.program.activity(point)[1]
+        if point is None:
+            return None
+        return self.as_cost(self.program.sense * self.program.activity(point)[1])
 
     @property
     def bound(self) -> float | None:
         """A lower bound on the model's optimum."""
-        if self.program.sense > 0:
-            return self.answer.bound
+        if self._bounds_the_cost:
+            bound = self.answer.bound
+            return None if bound is None else self.as_cost(self.program.sense * bound)
         return self.claimed if self.answer.status is Status.OPTIMAL else None
 
     @cached_property
@@ -75,12 +103,12 @@ class ModelRun:
         """
         if self.plan is None or self.evaluation is None or self.claimed is None:
             return False
-        if self.program.sense < 0 and self.answer.status is not Status.OPTIMAL:
+        if not self._bounds_the_cost and self.answer.status is not Status.OPTIMAL:
             return False
         price = self.evaluation.objective
         allowed = self.definition.precision.allowance(self.plan)
         allowed += self.definition.precision.swing(self.plan, self.sloppiness)
-        if self.program.sense < 0 and self.program.nonlinear:
+        if not self._bounds_the_cost and self.program.nonlinear:
             # A schedule read off a dual solution has only half the digits of its objective.
             allowed /= limits.TOLERANCE**0.5
         too_high = self.bound is not None and self.bound > price + allowed
@@ -119,15 +147,17 @@ class ModelRun:
         return Claim(status, self.plan, bound=self.bound, message=message)
 
 
-def run_model(problem: Problem, source: ModelSource, solver: str, seconds: float) -> ModelRun:
-    """The seconds cover building one of our own models. A user's `build` takes what it needs."""
+def solve_model(
+    problem: Problem,
+    source: ModelSource,
+    given: BlockData,
+    origin: float,
+    solver: str,
+    seconds: float,
+    began: float,
+) -> ModelRun:
+    """`given` calls `origin` time 0. `began` is what `perf_counter` read before building it."""
     definition = definition_of(problem)
-    if source.is_ours:
-        require_time_to_build(problem, source.formulation, seconds)
-    began = time.perf_counter()
-    # A user's model may name absolute times, so only ours are built on a moved clock.
-    origin = definition.origin if source.is_ours else 0.0
-    given = source.build(moved(problem, origin) if origin else problem)
     built = time.perf_counter()
     try:
         model = algebraic(given)

@@ -105,7 +105,7 @@ def default_model(problem: Problem) -> tuple[str, str]:
     return f"{chosen.name}, the default for this problem", chosen.source
 
 
-def result_of(problem: Problem, claim: Claim, solver: str, began: float) -> Result:
+def result_of(problem: Problem, claim: Claim, solver: str, began: float | None) -> Result:
     """Price a claim's plan and lay it out as a table. `began` is a reading of `perf_counter`."""
     definition, plan, message = definition_of(problem), claim.plan, claim.message
     details: Details = {}
@@ -129,7 +129,7 @@ def result_of(problem: Problem, claim: Claim, solver: str, began: float) -> Resu
         details=details | claim.details,
         problem=problem,
         solver=solver,
-        seconds=time.perf_counter() - began,
+        seconds=0.0 if began is None else time.perf_counter() - began,
         message=message,
         certificate=claim.certificate,
     )

@@ -9,6 +9,7 @@ from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
 from jitsched.problems.schema import positive_number, whole_number
 from jitsched.running.result import Result, result_of
+from jitsched.running.runs import run_source
 from jitsched.running.sources import GivenModel, ModelSource
 from jitsched.solvers.exact.budget import Budget, Progress
 from jitsched.solvers.exact.claim import Claim
@@ -32,7 +33,8 @@ def solve(
         executable; or any solver that Pyomo knows.
     time_limit: in seconds, for a solver or for the search for an order.
     formulation: the name of one of the problem's own models.
-    model: a ConcreteModel, a function `build(problem)`, or the path of a file that defines one.
+    model: a ConcreteModel; a function of the problem that returns one, or returns a schedule; or
+        the path of a file that defines `build` or `solve`.
         The status "optimal" then speaks of that model; `check` says if it fits the problem.
     seed, progress: for the search for an order. `progress(objective, bound)` is called as it runs.
     """
@@ -42,18 +44,16 @@ def solve(
         raise InputError("The solver exact uses no model. Drop the model, or use the solver pyomo.")
     if solver == "exact" or (solver is None and not has_model):
         return run_exact(problem, Budget(seconds, whole_number(seed, "option seed"), progress))[0]
-    from jitsched.running.model_run import run_model  # loads Pyomo
-
-    source = ModelSource(model, formulation)
+    source = ModelSource(model, formulation, seconds=limits.patience(seconds))
     try:
-        return run_model(problem, source, str(solver or "pyomo"), seconds).result
+        return run_source(problem, source, str(solver or "pyomo"), seconds).result
     except NoTimeToBuild as reason:
         return never_run(problem, str(solver or "pyomo"), reason)
 
 
 def never_run(problem: Problem, solver: str, reason: NoTimeToBuild) -> Result:
     claim = Claim(Status.UNKNOWN, message=str(reason))
-    return result_of(problem, claim, solver, time.perf_counter())
+    return result_of(problem, claim, solver, None)
 
 
 def run_exact(problem: Problem, budget: Budget) -> tuple[Result, Plan | None]:

@@ -13,13 +13,19 @@ from jitsched.reporting.subjects import Exhibit
 from jitsched.running.version import VERSION
 
 FORMATS = (".csv", ".xlsx", ".json", ".png", ".svg", ".pdf", ".html")
-WITHOUT_SCHEDULE = (".json", ".html")
+
+
+def can_save(exhibit: Exhibit, extension: str) -> bool:
+    """Tables and pictures need a schedule."""
+    if extension in (".csv", ".xlsx"):
+        return exhibit.result.objective is not None
+    return extension in (".json", ".html") or exhibit.has_picture
 
 
 def save(exhibit: Exhibit, as_document: Callable[[], Document], path: FilePath) -> None:
     result = exhibit.result
     extension = check_target(path, FORMATS, [definition_of(result.problem).data.source])
-    if result.objective is None and extension not in WITHOUT_SCHEDULE:
+    if not can_save(exhibit, extension):
         raise InputError(
             f"{path}: there is no schedule to write. Use .json or .html for the reason."
         )
@@ -37,7 +43,7 @@ def save(exhibit: Exhibit, as_document: Callable[[], Document], path: FilePath) 
         from jitsched.reporting.plots import figure_of, save_figure  # loads Matplotlib
 
         with replacing(path) as scratch:
-            save_figure(figure_of(result), scratch, extension)
+            save_figure(figure_of(exhibit), scratch, extension)
 
 
 def _summary(exhibit: Exhibit) -> pd.DataFrame:

@@ -51,11 +51,11 @@ def test_too_tight_names_a_domain_or_a_fixing(problem, model):
 
 
 def test_wrong_objective_shows_both_figures(problem, model):
-    model.cost.expr *= 2
+    model.cost.expr += model.earliness["Bolt"] / 3
     report = check(problem, model)
     assert (
         report.cause == "wrong-objective"
-        and "at 14" in report.message
+        and "at 8" in report.message
         and "costs 7" in report.message
     )
     assert report.model.status == "feasible" and report.model.bound is None
@@ -64,7 +64,7 @@ def test_wrong_objective_shows_both_figures(problem, model):
 def test_overpricing_only_the_optimum_is_a_wrong_objective(problem, model):
     model.cost.expr += 100 * model.earliness["Bolt"]
     report = check(problem, model)
-    assert report.cause == "wrong-objective" and "prices that schedule at 307" in report.message
+    assert report.cause == "wrong-objective" and "307" in report.message
 
 
 def test_a_restriction_has_a_price(problem, model):

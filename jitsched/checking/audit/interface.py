@@ -1,0 +1,105 @@
+"""`audit`, and its options."""
+
+from collections.abc import Iterable
+
+from jitsched.catalog import Entry, entry_named
+from jitsched.checking.audit.findings import conduct
+from jitsched.checking.audit.hunt import PATIENCE, Judge, quoted_in
+from jitsched.checking.audit.outcome import Audit
+from jitsched.checking.audit.recipe import Recipe
+from jitsched.checking.audit.stopwatch import Stopwatch
+from jitsched.checking.case import Conditions
+from jitsched.errors import InputError, unknown_choice
+from jitsched.io.files import FilePath
+from jitsched.io.reading import read
+from jitsched.problems.base import Problem, definition_class
+from jitsched.problems.definition import Definition
+from jitsched.problems.schema import Kind, Options, positive_number, whole_number
+from jitsched.running.side_rules import GivenRules, SideRules
+from jitsched.running.sources import GivenModel, ModelSource
+
+INSTANCES = 150
+_TRIES = 1200  # schedules that are put to a side rule, for each instance
+_SAMPLES = 4  # and to an objective that is not the cost itself
+
+
+def audit(
+    problem: str,
+    build: GivenModel | None = None,
+    *,
+    rules: GivenRules | None = None,
+    like: Problem | FilePath | None = None,
+    formulation: str | None = None,
+    solver: str = "pyomo",
+    instances: int = INSTANCES,
+    seed: int = 0,
+    without: Iterable[str] = (),
+    integers: bool = False,
+    max_jobs: int | None = None,
+    time_limit: float | None = None,
+    restricted: bool = False,
+    **options: object,
+) -> Audit:
+    """Look for a small instance of the named problem on which a model is wrong.
+
+    build: a function of the problem that returns a Pyomo model or a schedule, or the path of a file
+        that defines `build` or `solve`. By default one of the problem's own formulations.
+    rules: a side rule that the model must keep, as for `check`.
+    like: a problem, or a table's path, whose ids, columns, options and scale the instances take.
+    without: optional columns to leave at their defaults, for a model that ignores them.
+    integers: draw whole numbers only, for a solver such as CP-SAT.
+    max_jobs: the most rows in an instance. By default 8, if the model is quick enough.
+    time_limit: in seconds. No further instance is started after it. By default it is 20 s of work,
+        however long a busy machine takes over them.
+    restricted: the model has a side rule that is not stated, so a dearer optimum agrees.
+    options: the problem's own, the same for every instance.
+    """
+    entry = entry_named(problem)
+    seconds = None if time_limit is None else positive_number(time_limit, "option time_limit")
+    recipe = Recipe(
+        entry,
+        options,
+        count=whole_number(instances, "option instances", least=1),
+        seed=whole_number(seed, "option seed"),
+        left_out=left_out(entry, without),
+        integers=bool(integers),
+        max_jobs=None if max_jobs is None else whole_number(max_jobs, "option max_jobs", least=1),
+        like=None if like is None else _pattern(entry, like, options),
+    )
+    source = ModelSource(build, formulation, seconds=6 * PATIENCE)
+    if source.is_one_model:
+        raise InputError(
+            "An audit needs a model for each instance. Pass a function build(problem)."
+        )
+    if formulation is not None:
+        entry.formulation(formulation)
+    side_rules = None if rules is None else SideRules(rules, 2 * PATIENCE)
+    conditions = Conditions(restricted=restricted, rules=side_rules, tries=_TRIES, samples=_SAMPLES)
+    texts = source.code.own_text + (side_rules.code.own_text if side_rules else "")
+    needed = set() if recipe.like is None else quoted_in(texts, recipe.like)
+    return conduct(recipe, Judge(source, solver, conditions, Stopwatch()), seconds, needed)
+
+
+def _pattern(entry: Entry[Definition], like: Problem | FilePath, options: Options) -> Problem:
+    if not isinstance(like, Problem):
+        return read(entry.problem.name, like, **options)
+    if not isinstance(like, entry.problem):
+        raise InputError(f"option like: it is a table of {like.name}, not of {entry.problem.name}.")
+    return like.replace(**options)
+
+
+def left_out(entry: Entry[Definition], without: Iterable[str]) -> frozenset[str]:
+    columns = definition_class(entry.problem).COLUMNS
+    optional = {
+        column.name: column.fills if column.kind is Kind.WEIGHT and column.fills else (column.name,)
+        for column in columns
+        if column.default is not None or (column.fills and column.kind is Kind.WEIGHT)
+    }
+    # Leaving out either end of a due window leaves a single due date.
+    ends = (end for column in columns if column.kind is Kind.TIME for end in column.fills)
+    optional |= dict.fromkeys(ends, ("due_to",))
+    names = without.replace(",", " ").split() if isinstance(without, str) else list(without)
+    for name in names:
+        if name not in optional:
+            raise unknown_choice("option without", name, optional)
+    return frozenset(column for name in names for column in optional[name])

@@ -1,0 +1,122 @@
+"""Whether a model's objective is the true cost, scaled or shifted.
+
+Any two schedules fit such a relation, so it is tested on several more, each pinned in the model.
+Swapped weights, which happen to scale the cost of one schedule, fail on the others.
+"""
+
+import time
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from jitsched.checking.probing import Probe
+from jitsched.checking.sampling import random_changes, random_plans
+from jitsched.errors import counted, figure
+from jitsched.problems.plan import Plan
+from jitsched.running.model_run import Relation
+
+_MOST_REJECTED = 12  # of each kind
+
+
+class _Sample(NamedTuple):
+    price: float
+    objective: float
+    error: float  # how far off the price may be
+
+
+class Fit(NamedTuple):
+    relation: Relation | None  # None if there is none, or if time ran out
+    text: str
+    settled: bool = True
+
+
+def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
+    """`best` is the exact schedule. The model's own answer must be a feasible one."""
+    samples: list[_Sample] = []
+    for sample in islice(_samples(probe, best), enough):
+        samples.append(sample)
+        if (relation := _relation(samples, probe.run.program.sense)) is None:
+            shown = [samples[0], *sorted(samples[1:], key=lambda s: s.price)[-1:], sample]
+            pairs = ", ".join(
+                dict.fromkeys(f"{_short(s.price)} at {_short(s.objective)}" for s in shown)
+            )
+            return Fit(None, f"That is no mere scaling or shift: it prices real costs of {pairs}.")
+    if not samples or (len(samples) < enough and time.monotonic() > probe.deadline):
+        return Fit(
+            None, "It is open whether its objective is just the cost, scaled.", settled=False
+        )
+    assert relation is not None
+    return Fit(
+        relation,
+        f"Its objective is {formula(relation)}, on each of {counted(len(samples), 'schedule')} "
+        "tried.",
+    )
+
+
+def _samples(probe: Probe, best: Plan | None) -> Iterator[_Sample]:
+    run, random = probe.run, np.random.default_rng(0)
+    definition, seen = run.definition, set()
+    assert run.plan is not None
+    known = [run.plan, *([best] if best else [])]
+
+    def feasible(plan: Plan | None) -> bool:
+        return plan is not None and definition.evaluate(plan, run.time_tolerance).feasible
+
+    def kinds() -> Iterator[Iterator[Plan | None]]:
+        yield iter(known)
+        yield islice(random_plans(definition, known, random), 30)
+        yield filter(feasible, random_changes(definition, known[0], random))
+        yield (probe.any_plan(random) for _ in range(_MOST_REJECTED))
+
+    for plans in kinds():
+        rejected = 0
+        for plan in plans:
+            if rejected == _MOST_REJECTED or time.monotonic() > probe.deadline:
+                break
+            if (
+                plan is None
+                or (key := tuple(sorted(map(repr, probe.values(plan).items())))) in seen
+            ):
+                continue
+            seen.add(key)
+            if not feasible(plan) or (objective := probe.objective_at(plan)[0]) is None:
+                rejected += 1
+                continue
+            error = definition.precision.allowance(plan) + definition.precision.swing(
+                plan, probe.margin
+            )
+            yield _Sample(definition.price(plan), objective, error)
+
+
+def _relation(samples: list[_Sample], sense: int) -> Relation | None:
+    """The line through the cheapest and the dearest, if all the others lie on it."""
+    low, high = min(samples), max(samples)
+    factor = float(sense)
+    if high.price - low.price > 100 * (low.error + high.error):
+        factor = (high.objective - low.objective) / (high.price - low.price)
+    for rounded in (float(f"{factor:.3g}"), factor):  # a round factor is preferred
+        offset = low.objective - rounded * low.price
+        offset = 0.0 if abs(offset) <= abs(rounded) * low.error else offset
+        if rounded and all(
+            abs(s.objective - rounded * s.price - offset)
+            <= abs(rounded) * (s.error + low.error) + 1e-12 * abs(s.objective)
+            for s in samples
+        ):
+            return Relation(rounded, offset)
+    return None
+
+
+def formula(relation: Relation) -> str:
+    factor, offset = _short(relation.factor), _short(abs(relation.offset))
+    scaled = {"1": "the cost", "-1": "minus the cost"}.get(factor, f"{factor} times the cost")
+    return (
+        f"{scaled} {'plus' if relation.offset > 0 else 'less'} {offset}"
+        if relation.offset
+        else scaled
+    )
+
+
+def _short(number: float) -> str:
+    return figure(float(f"{number:.6g}") if abs(number) < 1e5 else round(number, 3))

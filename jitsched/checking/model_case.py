@@ -1,0 +1,146 @@
+"""The verdict on a Pyomo model, and its cause in the user's terms."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+from jitsched.checking.case import Case
+from jitsched.checking.culprits import Culprits
+from jitsched.checking.equivalence import fit_objective, formula
+from jitsched.checking.probing import Probe
+from jitsched.checking.report import Cause, Report, Verdict, what_is_known, with_evidence
+from jitsched.errors import figure
+from jitsched.problems.plan import Plan
+from jitsched.running.model_run import ModelRun
+from jitsched.solvers.status import Status
+
+
+class ModelCase(Case):
+    whose = "The model's schedule"
+    run: ModelRun
+    _relation = ""  # how its objective relates to the cost, if it is not the cost itself
+
+    def verdict(self) -> Report:
+        report = self._broken_rule() or self.exact_beaten() or self._mispriced() or self._compared()
+        remark = "" if self.run.source.is_ours else self.run.answer.remark
+        first, *written_out = report.message.split("\n")
+        first = " ".join(filter(None, [first, self._relation, remark]))
+        return replace(report, message="\n".join([first, *written_out]))
+
+    @cached_property
+    def _probe(self) -> Probe:
+        return Probe(self.run, self.conditions.seconds)
+
+    def _broken_rule(self) -> Report | None:
+        run = self.run
+        if run.violations and max(v.amount for v in run.violations) <= run.sloppiness:
+            return self.say(
+                Verdict.INCONCLUSIVE,
+                f"In the solver's answer, {run.violations[0]}, but the answer keeps the model's "
+                f"own rows no better than that. {run.answer.message}".strip(),
+            )
+        if not (violations := run.violations or self.broken_side_rules()):
+            return None
+        report = self.too_loose(violations)
+        if not self.conditions.explain or run.plan is None or run.source.is_ours:
+            return report
+        lenient = Culprits(self._probe, run.plan).that_allow(report.violations[0])
+        return replace(report, message=report.message + lenient)
+
+    def _mispriced(self) -> Report | None:
+        run = self.run
+        if self.price is None or run.claimed is None:
+            return None
+        dearer = (
+            self.exact.objective is not None and self.price > self.exact.objective + self.allowed
+        )
+        unsure = run.program.sense < 0 and (dearer or run.answer.status is not Status.OPTIMAL)
+        if not run.misprices and not (unsure and not run.program.nonlinear):
+            return None
+        fit = fit_objective(self._probe, self.best, self.conditions.samples)
+        prices = (
+            f"The model prices its own schedule at {figure(run.claimed)}, but that schedule really "
+            f"costs {figure(self.price)}."
+        )
+        if fit.relation is None:
+            if not run.misprices:
+                return None
+            verdict = Verdict.DISAGREE if fit.settled else Verdict.INCONCLUSIVE
+            return self.say(
+                verdict,
+                f"{prices} {fit.text}",
+                cause=Cause.WRONG_OBJECTIVE if fit.settled else None,
+            )
+        if fit.relation.factor * run.program.sense < 0:
+            sense = "minimises" if run.program.sense > 0 else "maximises"
+            return self.disagree(Cause.WRONG_OBJECTIVE, f"{fit.text} But the model {sense} it.")
+        self.run, self._relation = replace(run, relation=fit.relation), fit.text
+        self.report = with_evidence(
+            replace(self.report, model=self.run.result), formula=formula(fit.relation)
+        )
+        return self.disagree(Cause.WRONG_OBJECTIVE, prices) if self.run.misprices else None
+
+    def _compared(self) -> Report:
+        run, exact, model = self.run, self.exact, self.run.result
+        infeasible = run.answer.status is Status.INFEASIBLE
+        if exact.status is Status.INFEASIBLE and infeasible:
+            return self.say(Verdict.AGREE, f"Both prove the problem infeasible. {exact.message}")
+        floor = math.inf if infeasible else -math.inf if run.bound is None else run.bound
+        rival = (search := self.rival_below(floor)).witness
+        if rival is not None and (report := self._beaten(rival, floor)):
+            return report
+        if exact.status is not Status.OPTIMAL or not (infeasible or model.status is Status.OPTIMAL):
+            return what_is_known(self.report, self.allowed)
+        assert exact.objective is not None
+        if self.price is not None and abs(self.price - exact.objective) <= self.allowed:
+            return self.at_the_optimum(
+                f"The model and the exact algorithm both reach {figure(exact.objective)}."
+            )
+        if self.has_side_rule and floor > exact.objective + self.allowed:
+            return self.at_the_rules_price(search)
+        message = "The solver's answer is not accurate enough to compare. Rescale the data."
+        return self.say(Verdict.INCONCLUSIVE, message)
+
+    def _beaten(self, rival: Plan, floor: float) -> Report | None:
+        """The model cannot do as well as the rival schedule, so ask it about that schedule."""
+        limit = (
+            "has no solution"
+            if floor == math.inf
+            else f"cannot go below {figure(round(floor, 12))}"
+        )
+        symptom = f"The model {limit}, but {self.describe(rival)}."
+        local = self.problem.moved(rival.origin)
+        if barely := local.evaluate(replace(rival, origin=0.0), 1e-8).violations:
+            message = (
+                f"The schedule fits only within the rounding of such large times: {barely[0]}."
+            )
+            return self.say(Verdict.INCONCLUSIVE, f"{message} Count time from a later date.")
+
+        objective, answer = self._probe.objective_at(rival)
+        if objective is not None:
+            return self._accepted(rival, self.run.as_cost(objective), symptom)
+        if self.conditions.restricted and self.conditions.rules is None and floor < math.inf:
+            return None
+        if answer.status is not Status.INFEASIBLE:
+            message = f"{symptom} But it is not proven that the model rejects that schedule."
+            return self.say(Verdict.INCONCLUSIVE, f"{message} {answer.message}".strip())
+        if not self.conditions.explain:
+            return self.beaten_by(rival, Cause.TOO_TIGHT, symptom)
+        names, sentence = Culprits(self._probe, rival).that_reject()
+        return self.beaten_by(rival, Cause.TOO_TIGHT, f"{symptom} {sentence}", constraints=names)
+
+    def _accepted(self, rival: Plan, cost: float, symptom: str) -> Report:
+        swing = self.problem.precision.swing(rival, self._probe.margin)
+        if (
+            abs(cost - self.problem.price(rival))
+            > self.problem.precision.allowance(rival) + self.allowed + swing
+        ):
+            message = f"{symptom} The model prices that schedule at {figure(float(f'{cost:.8g}'))}."
+            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, message)
+        if self.run.program.sense < 0 and self.run.relation is None:
+            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} The model maximises.")
+        return self.say(
+            Verdict.INCONCLUSIVE,
+            f"{symptom} Yet the model accepts that schedule at that price, so the difference "
+            "comes from the solver or from rounding. Look for very large coefficients.",
+        )

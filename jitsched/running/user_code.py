@@ -1,0 +1,172 @@
+"""A user's Python, from a file or as a function: run it, and place its faults by line."""
+
+import ast
+import contextlib
+import inspect
+import logging
+import os
+import re
+import sys
+import traceback
+import types
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from jitsched import limits
+from jitsched.errors import InputError, MissingColumn, ModelError, NeverReturned, quoted
+from jitsched.io.files import FilePath
+from jitsched.problems.job_data import JobData
+from jitsched.running.patience import Overdue, Value, call_within
+
+_UNDECIDABLE = re.compile(r"Cannot convert non-constant Pyomo [a-z ]+ \((.*?)\) to bool")
+_LINEAR_FORMS = {
+    "max": "For max(a, b), add a Var t with the constraints t >= a and t >= b, and use t. That is "
+    "exact where a smaller t is better, as with tardiness >= completion - due and tardiness >= 0.",
+    "min": "For min(a, b), add a Var t with the constraints t <= a and t <= b, and use t. That is "
+    "exact where a larger t is better.",
+    "if": "For `if x > c`, add a binary Var y with the constraint x <= c + M * y, where M is the "
+    "most that x - c can be, and use y. Write `a <= x <= b` as pyo.inequality(a, x, b), and test a "
+    "mutable Param as pyo.value(p).",
+}
+
+
+class UserCode:
+    """`path` and `text` are those of the file that holds it, as far as they are known."""
+
+    def __init__(self, path: str | None = None, text: str = "", first_line: int = 1) -> None:
+        self.path, self.text, self._first_line = path, text, first_line
+
+    @classmethod
+    def of_function(cls, function: object) -> "UserCode":
+        function = getattr(function, "func", function)  # of a functools.partial
+        if not inspect.isfunction(function):
+            return cls()
+        try:
+            text = "".join(inspect.findsource(function)[0])
+        except OSError:
+            text = ""
+        return cls(inspect.getfile(function), text, function.__code__.co_firstlineno)
+
+    @classmethod
+    def of_file(
+        cls, path: FilePath, content: bytes | None = None, seconds: float = limits.TIME_LIMIT
+    ) -> tuple["UserCode", types.ModuleType]:
+        """Run a file. `content` stands in for it, on a machine that lacks it."""
+        path, source = os.fspath(path), read_code(path) if content is None else content
+        # Windows PowerShell writes `jitsched model ... > mine.py` as UTF-16.
+        if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            source = source.decode("utf-16", errors="replace").encode()
+        code = cls(path, source.decode("utf-8-sig", errors="replace"))
+        module = types.ModuleType(f"_jitsched_model_{abs(hash(path))}")
+        module.__file__ = path
+        sys.modules[module.__name__] = module
+        code.run(lambda: exec(compile(source, path, "exec"), vars(module)), "The file", seconds)
+        return code, module
+
+    def run(
+        self, work: Callable[[], Value], name: str, seconds: float, data: JobData | None = None
+    ) -> Value:
+        """It can import its neighbours, and its prints go to standard error."""
+        folder = os.path.dirname(os.path.abspath(self.path or "."))
+        sys.path.append(folder)
+        try:
+            with _quietly():
+                return call_within(seconds, work)
+        except Overdue as overdue:
+            raise NeverReturned(
+                f"{self._place_in(overdue.stack)}{name} had not returned after {seconds:.3g} s, "
+                "and was ended here. Look for a loop that never stops, or give its solver a "
+                "time limit."
+            ) from None
+        except (Exception, SystemExit) as error:
+            if type(error) is InputError:  # it declines this problem
+                raise
+            raise self._fault(error, data) from error
+        finally:
+            sys.path.remove(folder)
+
+    @property
+    def own_text(self) -> str:
+        """The text of the function, or of the whole file if it was given as one."""
+        lines = self.text.splitlines(keepends=True)[self._first_line - 1 :]
+        return self.text if self._first_line == 1 else "".join(inspect.getblock(lines))
+
+    def place(self, line: int | None) -> str:
+        if self.path is None:
+            return ""
+        return f"{self.path}, line {line}: " if line else f"{self.path}: "
+
+    def line_of(self, name: str | None) -> int | None:
+        """The line of `something.name = ...` or of `def name`, in or after the function if any."""
+        lines = [n.lineno for n in self._nodes if isinstance(n, ast.FunctionDef) and n.name == name]
+        lines += [
+            node.lineno
+            for node in self._nodes
+            if isinstance(node, ast.Attribute)
+            and isinstance(node.ctx, ast.Store)
+            and node.attr == name
+        ]
+        return min(lines, key=lambda line: (line < self._first_line, line), default=None)
+
+    @cached_property
+    def _nodes(self) -> list[ast.AST]:
+        try:
+            return list(ast.walk(ast.parse(self.text)))
+        except SyntaxError:
+            return []
+
+    def _place_in(self, frames: traceback.StackSummary) -> str:
+        return self.place(next((f.lineno for f in frames[::-1] if f.filename == self.path), None))
+
+    def _fault(self, error: BaseException, data: JobData | None) -> ModelError:
+        frames = traceback.extract_tb(error.__traceback__)
+        place, reason = self._place_in(frames), " ".join(str(error).split())
+        if question := _UNDECIDABLE.match(reason):
+            return ModelError(f"{place}{_linear_form(question[1], frames)}")
+        if isinstance(error, MissingColumn):
+            return ModelError(f"{place}{reason}")
+        if isinstance(error, SyntaxError) and error.filename == self.path:
+            place, reason = self.place(error.lineno), error.msg
+        advice = None
+        if data is not None and isinstance(error, KeyError | AttributeError) and error.args:
+            advice = data.where_to_find(getattr(error, "name", None) or str(error.args[0]))
+        return ModelError(
+            f"{place}{type(error).__name__}: {reason[:400]}" + f". {advice}" * bool(advice)
+        )
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """Standard output is for our answer alone, so even a solver's own log is led past it."""
+    from pyomo.common.log import LoggingIntercept  # loads Pyomo
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(LoggingIntercept(module="pyomo", level=logging.CRITICAL))
+        with contextlib.suppress(OSError, ValueError):  # if there is no such stream
+            sys.stdout.flush()
+            kept = os.dup(1)
+            stack.callback(os.close, kept)
+            stack.callback(os.dup2, kept, 1)
+            os.dup2(2, 1)
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield
+
+
+def _linear_form(question: str, frames: traceback.StackSummary) -> str:
+    """What to write in place of a max(), a min() or an `if` that asks a question of a variable."""
+    code = next((f.line for f in reversed(frames) if "pyomo" not in Path(f.filename).parts), None)
+    used = re.findall(r"\b(max|min|if)(?:imum)?\b", code or "")
+    forms = [form for word, form in _LINEAR_FORMS.items() if word in used or not used]
+    return (
+        f"Python cannot decide {quoted(question)} while the model is built, since a variable has "
+        f"no value until it is solved. {' '.join(forms)}"
+    )
+
+
+def read_code(path: FilePath) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        cure = "Write a model to start from with `jitsched model`."
+        raise ModelError(f"{path}: {error.strerror}. {cure}") from None
