@@ -14,6 +14,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "exercises/README.md"]
 BLOCK = re.compile(r"^```(console|diff|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
+COMMAND = re.compile(r"^\$ (jitsched|cat) (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+
 
 def comparable(text):
     """Without the run times, and the padding that depends on them."""
@@ -25,28 +27,36 @@ def comparable(text):
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
 def test_the_examples_on_a_page(page, cli):
-    """Console blocks are run and compared, Python blocks are run, and diffs edit mine.py."""
-    names = {}
+    """Console blocks are run and compared, and Python blocks are run.
+
+    A Python block that opens with "# name.py" is that file, and so is the output of `cat name`. A
+    diff edits the Python file that was written last.
+    """
+    names, edited = {}, None
     for kind, block in BLOCK.findall(page.read_text()):
-        if kind == "python":
+        if kind == "python" and (named := re.match(r"# (\w+\.py)\n", block)):
+            (edited := Path(named[1])).write_text(block)
+        elif kind == "python":
             exec(block, names)
         elif kind == "diff":
             old, new = (
                 "".join(line[1:] for line in block.splitlines(True) if line[0] != sign)
                 for sign in "+-"
             )
-            source = Path("mine.py").read_text()
+            source = edited.read_text()
             assert source.count(old) == 1
-            Path("mine.py").write_text(source.replace(old, new))
+            edited.write_text(source.replace(old, new))
         else:
-            for command, shown in re.findall(
-                r"^\$ jitsched (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
-            ):
+            for program, command, shown in COMMAND.findall(block):
+                if program == "cat":
+                    Path(command).write_text(shown)
+                    continue
                 command, _, target = command.partition(" > ")
                 run = cli(*shlex.split(command))
                 assert run.code not in (2, 70), run.err
                 if target:
                     Path(target).write_text(run.out)
+                    edited = Path(target) if target.endswith(".py") else edited
                 else:
                     assert comparable(run.out) == comparable(shown), f"{command}\n{run.out}"
 

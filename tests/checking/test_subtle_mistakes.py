@@ -1,0 +1,124 @@
+"""What the audit's special instances are for, and what it says besides the counterexample."""
+
+import time
+
+import pyomo.environ as pyo
+import pytest
+
+import jitsched
+from jitsched import EarlyTardy, InputError, audit
+from jitsched.checking.audit import hunt
+from tests.checking.people import OVEN, by_due_date, cleaning, pairs_model
+
+COLUMNS = [
+    "processing",
+    "release",
+    "deadline",
+    "due_from",
+    "due_to",
+    "early_weight",
+    "tardy_weight",
+]
+
+
+def test_constraints_that_reach_only_nearby_rows():
+    found = audit("early-tardy", pairs_model(reach=4), instances=30, time_limit=120)
+    assert found.report.cause == "too-loose" and len(found.counterexample) == 6
+
+
+@pytest.mark.parametrize("overlooked", ["deadline", "release", "tardy_weight"])
+def test_symmetry_breaking_that_overlooks_a_column(overlooked):
+    build = pairs_model(alike=[name for name in COLUMNS if name != overlooked])
+    found = audit("early-tardy", build, max_jobs=3, time_limit=120)
+    assert (
+        found.report.cause == "too-tight" and found.counterexample.jobs[overlooked].nunique() == 2
+    )
+
+
+def test_a_planted_instance_exposes_a_rule_that_seldom_matters():
+    def build(problem):
+        """It has no release for a job that is due after it, since that job would never start early."""
+        jobs = problem.jobs
+        late = jobs["due_from"] - jobs["processing"] >= jobs["release"]
+        return pairs_model()(problem.replace(jobs.assign(release=jobs["release"].mask(late, 0))))
+
+    assert audit("early-tardy", build, max_jobs=3, time_limit=120).report.cause == "too-loose"
+
+
+def test_a_constant_is_named_and_the_audit_goes_on_below_it():
+    found = audit("early-tardy", pairs_model(horizon=500), instances=14)
+    assert (
+        not found.passed and "hard-coded constant" in str(found) and found.at_smaller_scale.passed
+    )
+    found = audit(
+        "early-tardy", pairs_model(horizon=500, alike=["processing"]), instances=14, seed=3
+    )
+    assert not (found.at_smaller_scale or found).passed
+
+
+def test_a_horizon_is_judged_on_data_of_its_size():
+    found = audit("early-tardy", pairs_model(horizon=40), like=EarlyTardy(OVEN), instances=20)
+    assert found.passed and "from your table" in str(found)
+    assert not audit(
+        "early-tardy", pairs_model(horizon=16), like=EarlyTardy(OVEN), instances=20
+    ).passed
+
+
+def test_lookalikes_keep_named_jobs_and_own_columns():
+    def build(problem):
+        model = pairs_model()(problem)
+        model.side = pyo.Constraint(expr=model.start["C"] >= 0)
+        return model
+
+    assert audit("early-tardy", build, like=EarlyTardy(OVEN), instances=10).passed
+    with pytest.raises(InputError, match="--like"):
+        audit("early-tardy", build)
+    table = audit("early-tardy", build, rules=cleaning, like=EarlyTardy(OVEN)).counterexample.table
+    assert len(table) == 2 and "C" in table.index and set(table["colour"]) == {"red", "blue"}
+
+
+def test_a_counterexample_keeps_to_the_flags_and_to_its_seed():
+    def slow(problem):
+        time.sleep(0.02)
+        return by_due_date(problem)
+
+    tables = [
+        audit(
+            "early-tardy", solve, without=["due_from", "release"], integers=True, seed=5
+        ).counterexample.jobs
+        for solve in (by_due_date, slow)
+    ]
+    assert tables[0].equals(tables[1]) and tables[0]["due_from"].equals(tables[0]["due_to"])
+    assert (tables[0]["release"] == 0).all() and (tables[0]["processing"] % 1 == 0).all()
+
+
+def test_a_model_that_is_right_for_a_neighbour():
+    def simple(problem):
+        return jitsched.build_model(
+            problem.replace(problem.jobs.assign(release=0), early="0"), "disjunctive"
+        )
+
+    note = audit("early-tardy", simple).notes[0]
+    assert "--early 0" in note and "--without release" in note
+
+
+def test_a_pass_states_what_it_covered():
+    found = audit("machine-speed", instances=18)
+    assert found.passed and "1 to 8 jobs, with lengths from" in str(found)
+
+
+def test_a_hang_is_an_error_on_a_small_instance_and_a_limit_on_a_large_one(monkeypatch):
+    monkeypatch.setattr(hunt, "PATIENCE", 0.3)
+
+    def hangs_from(size):
+        def solve(problem):
+            while len(problem) >= size:
+                pass
+            return jitsched.solve(problem).schedule
+
+        return solve
+
+    with pytest.raises(InputError, match="had not returned"):
+        audit("due-date", hangs_from(3))
+    found = audit("due-date", hangs_from(7), instances=30)
+    assert found.passed and "to 6 jobs" in str(found) and "did not return" in str(found)
