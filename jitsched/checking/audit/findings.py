@@ -36,6 +36,12 @@ def conduct(recipe: Recipe, judge: Judge, seconds: float | None, needed: set[str
         ):
             raise hunt.refusal
         return Audit(None, None, *_counts(hunt), _coverage(hunt, slot), _doubt=_doubt(hunt))
+    return explained(hunt, slot, failure, seconds)
+
+
+def explained(hunt: Hunt, slot: Slot | None, failure: Report, seconds: float | None) -> Audit:
+    """Shrink a failure, and look for a constant or a neighbouring problem behind it."""
+    recipe, judge, needed = hunt.recipe, hunt.judge, hunt.needed
 
     def still_fails(simpler: Problem) -> bool:
         return recipe.admits(simpler) and judge.fault_on(simpler) is failure.cause

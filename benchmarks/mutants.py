@@ -1,0 +1,138 @@
+"""Mutate each of our formulations mechanically, and see how many mutants a default audit catches.
+
+    python benchmarks/mutants.py [--each 30] [--only disjunctive] [--workers 2]
+
+A survivor counts as really wrong, unless harmless_mutants.txt gives the reason why it is not. The
+exit status is 1 if fewer than 98% of the wrong mutants are caught.
+"""
+
+import argparse
+import ast
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import jitsched
+from benchmarks.mutations import mutations
+from jitsched.catalog import CATALOG
+from jitsched.checking.audit import findings
+from jitsched.checking.audit.outcome import Audit
+
+GIVEN, MAX = {"order": "given"}, {"objective": "max"}
+# Each formulation, with the options under which its branches run.
+SUBJECTS = [
+    ("early-tardy", "timing", [GIVEN, GIVEN | MAX]),
+    ("max-penalty", "timing", [GIVEN]),
+    ("early-tardy", "disjunctive", [{}, GIVEN, MAX]),
+    ("early-tardy", "positional", [{}, GIVEN, MAX]),
+    ("early-tardy", "time-indexed", [{}, GIVEN, MAX | {"early": "0"}]),
+    ("machine-speed", "primal", [{"lateness_cost": 4}]),
+    ("machine-speed", "dual", [{"lateness_cost": 4}]),
+    ("machine-time", "big-m", [{}]),
+    ("machine-time", "hull", [{}]),
+    ("due-date", "split", [{}]),
+    ("due-date", "sequencing", [{}]),
+    ("level", "cumulative", [{}]),
+    ("level", "assignment", [{"objective": "dates"}]),
+]
+HARMLESS = Path(__file__).with_name("harmless_mutants.txt")
+
+
+class Mutant(NamedTuple):
+    name: str  # the formulation, the line, and the change
+    kind: str
+    problem: str
+    options: dict
+    source: str
+
+
+def build_of(source: str):
+    names: dict = {}
+    exec(compile(source, "mutant", "exec"), names)
+    return names["build"]
+
+
+def lines_run(source: str, problem: str, options: dict) -> set[int]:
+    entry, lines = CATALOG[problem], set()
+
+    def trace(frame, event, argument):
+        if frame.f_code.co_filename == "mutant":
+            lines.add(frame.f_lineno)
+            return trace
+
+    build = build_of(source)
+    for seed in range(6):
+        instance = entry.problem(entry.generator.awkward(np.random.default_rng(seed), 3), **options)
+        sys.settrace(trace)
+        with suppress(jitsched.InputError):
+            build(instance)
+        sys.settrace(None)
+    return lines
+
+
+def mutants_of(problem: str, formulation: str, settings: list[dict], count: int) -> list[Mutant]:
+    """A seeded sample of the mutants. Each gets the first options under which its line runs."""
+    source, found = CATALOG[problem].formulation(formulation).source, []
+    covered = [(options, lines_run(source, problem, options)) for options in settings]
+    for change in mutations(source):
+        node = change.node
+        options = next((options for options, lines in covered if node.lineno in lines), None)
+        place = f"{problem} {formulation}, line {node.lineno}:{node.col_offset}"
+        name = f"{place}: {ast.unparse(node)} -> {change.new}"
+        if options is not None:
+            found.append(Mutant(name, change.kind, problem, options, change.applied_to(source)))
+    return Random(0).sample(found, min(count, len(found)))
+
+
+def outcome_of(mutant: Mutant) -> str:
+    """`caught` by a counterexample, `refused` with an error, `undecided`, or `passed`."""
+    # Shrinking and explaining change no outcome, and would take most of the time.
+    findings.explained = lambda hunt, slot, failure, seconds: Audit(
+        failure.exact.problem, failure, 0, 0, 0
+    )
+    try:
+        audit = jitsched.audit(mutant.problem, build_of(mutant.source), **mutant.options)
+    except jitsched.InputError:
+        return "refused"
+    return (
+        "caught" if audit.counterexample is not None else "passed" if audit.passed else "undecided"
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--each", type=int, default=30, help="mutants of each formulation")
+    parser.add_argument("--only", default="", help="a part of the mutants' names")
+    parser.add_argument("--workers", type=int, default=2)
+    given = parser.parse_args()
+    mutants = [
+        m for subject in SUBJECTS for m in mutants_of(*subject, given.each) if given.only in m.name
+    ]
+    harmless = {line for line in HARMLESS.read_text().splitlines() if line[:1] not in " #"}
+    tally = Counter()
+    with ProcessPoolExecutor(given.workers) as pool:
+        for mutant, outcome in zip(mutants, pool.map(outcome_of, mutants), strict=True):
+            if mutant.name in harmless:
+                outcome = "accused" if outcome == "caught" else "harmless"
+            tally.update([(mutant.kind, outcome), ("All", outcome)])
+            if outcome in ("passed", "undecided", "accused"):
+                print(f"{outcome}: {mutant.name}", file=sys.stderr, flush=True)
+
+    print("| Mutation | Mutants | Counterexample | Error | Harmless | Missed |\n|---|" + "--:|" * 5)
+    for kind in sorted({kind for kind, _ in tally}, key=lambda kind: (kind == "All", kind)):
+        counts = [tally[kind, outcome] for outcome in ("caught", "refused", "harmless")]
+        counts.append(tally[kind, "passed"] + tally[kind, "undecided"])
+        print(f"| {kind[0].upper() + kind[1:]} | {sum(counts)} | {' | '.join(map(str, counts))} |")
+    return int(tally["All", "accused"] > 0 or counts[3] > 0.02 * (counts[0] + counts[3]))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
