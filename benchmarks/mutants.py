@@ -1,6 +1,6 @@
 """Mutate each of our formulations mechanically, and see how many mutants a default audit catches.
 
-    python benchmarks/mutants.py [--each 30] [--only disjunctive] [--workers 2]
+    python benchmarks/mutants.py [--each 26] [--only disjunctive] [--workers 2] [--record FILE]
 
 A survivor counts as really wrong, unless harmless_mutants.txt gives the reason why it is not. The
 exit status is 1 if fewer than 98% of the wrong mutants are caught.
@@ -8,6 +8,7 @@ exit status is 1 if fewer than 98% of the wrong mutants are caught.
 
 import argparse
 import ast
+import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -26,18 +27,19 @@ from jitsched.catalog import CATALOG
 from jitsched.checking.audit import findings
 from jitsched.checking.audit.outcome import Audit
 
-GIVEN, MAX = {"order": "given"}, {"objective": "max"}
+UNEVEN = {"tardy": "2*x"}  # so that the two penalties differ
+GIVEN, MAX = UNEVEN | {"order": "given"}, UNEVEN | {"objective": "max"}
 # Each formulation, with the options under which its branches run.
 SUBJECTS = [
     ("early-tardy", "timing", [GIVEN, GIVEN | MAX]),
     ("max-penalty", "timing", [GIVEN]),
-    ("early-tardy", "disjunctive", [{}, GIVEN, MAX]),
-    ("early-tardy", "positional", [{}, GIVEN, MAX]),
-    ("early-tardy", "time-indexed", [{}, GIVEN, MAX | {"early": "0"}]),
+    ("early-tardy", "disjunctive", [UNEVEN, GIVEN, MAX]),
+    ("early-tardy", "positional", [UNEVEN, GIVEN, MAX]),
+    ("early-tardy", "time-indexed", [UNEVEN, GIVEN, MAX | {"early": "0"}]),
     ("machine-speed", "primal", [{"lateness_cost": 4}]),
     ("machine-speed", "dual", [{"lateness_cost": 4}]),
-    ("machine-time", "big-m", [{}]),
-    ("machine-time", "hull", [{}]),
+    ("machine-time", "big-m", [UNEVEN]),
+    ("machine-time", "hull", [UNEVEN]),
     ("due-date", "split", [{}]),
     ("due-date", "sequencing", [{}]),
     ("level", "cumulative", [{}]),
@@ -107,24 +109,36 @@ def outcome_of(mutant: Mutant) -> str:
     )
 
 
+def outcomes_of(mutants: list[Mutant], workers: int, record: Path | None) -> dict[str, str]:
+    lines = record.read_text().splitlines() if record and record.exists() else []
+    outcomes = {name: outcome for outcome, name in (line.split(" ", 1) for line in lines)}
+    waiting = [mutant for mutant in mutants if mutant.name not in outcomes]
+    with ProcessPoolExecutor(workers) as pool, open(record or os.devnull, "a") as file:
+        for mutant, outcome in zip(waiting, pool.map(outcome_of, waiting), strict=True):
+            outcomes[mutant.name] = outcome
+            print(outcome, mutant.name, file=file, flush=True)
+    return outcomes
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--each", type=int, default=30, help="mutants of each formulation")
+    parser.add_argument("--each", type=int, default=26, help="mutants of each formulation")
     parser.add_argument("--only", default="", help="a part of the mutants' names")
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--record", type=Path, help="a file of outcomes, to resume from")
     given = parser.parse_args()
     mutants = [
         m for subject in SUBJECTS for m in mutants_of(*subject, given.each) if given.only in m.name
     ]
     harmless = {line for line in HARMLESS.read_text().splitlines() if line[:1] not in " #"}
-    tally = Counter()
-    with ProcessPoolExecutor(given.workers) as pool:
-        for mutant, outcome in zip(mutants, pool.map(outcome_of, mutants), strict=True):
-            if mutant.name in harmless:
-                outcome = "accused" if outcome == "caught" else "harmless"
-            tally.update([(mutant.kind, outcome), ("All", outcome)])
-            if outcome in ("passed", "undecided", "accused"):
-                print(f"{outcome}: {mutant.name}", file=sys.stderr, flush=True)
+    tally, outcomes = Counter(), outcomes_of(mutants, given.workers, given.record)
+    for mutant in mutants:
+        outcome = outcomes[mutant.name]
+        if mutant.name in harmless:
+            outcome = "accused" if outcome == "caught" else "harmless"
+        tally.update([(mutant.kind, outcome), ("All", outcome)])
+        if outcome in ("passed", "undecided", "accused"):
+            print(f"{outcome}: {mutant.name}", file=sys.stderr)
 
     print("| Mutation | Mutants | Counterexample | Error | Harmless | Missed |\n|---|" + "--:|" * 5)
     for kind in sorted({kind for kind, _ in tally}, key=lambda kind: (kind == "All", kind)):

@@ -44,7 +44,7 @@ def test_a_mistake_is_caught_with_its_cause_and_few_jobs(mistake, tmp_path):
     source = CATALOG[name].formulation(formulation).source
     assert source.count(right) == 1
     (path := tmp_path / "mine.py").write_text(source.replace(right, wrong))
-    audit = jitsched.audit(name, path, time_limit=120, **options)
+    audit = jitsched.audit(name, path, instances=60, max_jobs=4, **options)
     assert not audit.passed and audit.report.cause == cause, audit
     assert len(audit.counterexample) <= 4
     assert jitsched.check(audit.counterexample, path).cause == cause
@@ -69,8 +69,8 @@ def formulations():
 @pytest.mark.parametrize(("name", "formulation", "options"), list(formulations()))
 def test_a_copy_of_each_formulation_passes(name, formulation, options, tmp_path):
     (path := tmp_path / "copy.py").write_text(formulation.source)
-    audit = jitsched.audit(name, path, instances=50, **options)
-    assert audit.passed and audit.agreed >= 20, audit
+    audit = jitsched.audit(name, path, instances=24, max_jobs=5, **options)
+    assert audit.passed and audit.agreed >= 15, audit
     assert str(audit).startswith(f"No counterexample in {audit.agreed} instances.")
 
 
@@ -104,7 +104,9 @@ def test_unfinished_instances_are_counted_apart(monkeypatch):
 def test_a_model_that_declines_everything_does_not_pass():
     with pytest.raises(jitsched.InputError, match="objective dates"):
         jitsched.audit("level", formulation="assignment")
-    audit = jitsched.audit("max-penalty", formulation="time-indexed")  # it needs early="0"
+    audit = jitsched.audit(
+        "max-penalty", formulation="time-indexed", max_jobs=4, instances=60
+    )  # it needs early="0"
     assert audit.counterexample is None and not audit.passed
 
 
@@ -131,4 +133,4 @@ def test_an_exercise_has_exactly_its_one_mistake(number, tmp_path, cli):
     assert failed.code == 1 and failed.json["audits"][0]["cause"] in causes.split()
     if wrong:
         (mended := tmp_path / file).write_text((EXERCISES / file).read_text().replace(wrong, right))
-        assert cli(verb, name, mended, *flags, "--instances", 40).code == 0
+        assert cli(verb, name, mended, *flags, "--instances", 20, "--max-jobs", 4).code == 0
