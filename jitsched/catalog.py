@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -32,6 +32,8 @@ from jitsched.solvers.exact import (
 )
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.claim import Claim
+from jitsched.solvers.exact.listing import orders, shops, windows
+from jitsched.solvers.exact.listing.beam import Space
 from jitsched.solvers.exact.timing import prices
 from jitsched.solvers.exact.timing.multipliers import Range
 
@@ -57,6 +59,7 @@ class Entry(Generic[Defined]):
     exact: Callable[[Defined, Budget], Claim]
     formulation_names: tuple[str, ...]  # so that help can list them without loading Pyomo
     generator: Generator
+    space: Callable[[Defined, Sequence[Plan]], Space | None]  # of its schedules, for side rules
     examples: tuple[Example, ...]  # the first is the default
     prices: Callable[[Defined, Plan, float], dict[str, Range]] | None = None
 
@@ -86,6 +89,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         single_machine.solve,
         _ONE_MACHINE,
         generators.max_penalty,
+        windows.one_machine,
         (
             Example("dock", "trucks with booked slots at one loading dock"),
             Example("paper", "example (a) of Vlach and Zimmermann"),
@@ -97,6 +101,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         single_machine.solve,
         _ONE_MACHINE,
         generators.early_tardy,
+        windows.one_machine,
         (
             Example("oven", "equal batches through one curing oven", {"tardy": "2*x + x^2"}),
             Example("workshop", "orders of different lengths and weights; the order is free"),
@@ -109,6 +114,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         machine_speed.solve,
         ("primal", "dual"),
         generators.machine_speed,
+        orders.speeds,
         (
             Example("mill", "a milling machine whose tools wear with speed", {"lateness_cost": 60}),
             Example("paper", "the example of Tada, Ishii and Nishida", {"lateness_cost": 4}),
@@ -120,6 +126,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         machine_time.solve,
         ("big-m", "hull"),
         generators.machine_time,
+        windows.cycles,
         (
             Example("line", "stations of a bottling line that feed each other"),
             Example("paper", "the example of Yu and Zimmermann"),
@@ -130,6 +137,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         due_date.solve,
         ("split", "sequencing"),
         generators.due_date,
+        orders.quoted_dates,
         (
             Example("kit", "parts of one order, to be quoted a single date"),
             Example("paper", "the example of Karacapilidis and Pappis"),
@@ -140,6 +148,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         level.solve,
         ("cumulative", "assignment"),
         generators.level,
+        orders.slots,
         (Example("cars", "one shift of a mixed-model assembly line"),),
     ),
     Entry(
@@ -147,6 +156,7 @@ _ENTRIES: tuple[Entry[Any], ...] = (
         shop.solve,
         ("one-machine", "linear-ordering", "time-indexed", "disjunctive", "successor"),
         generators.shop,
+        shops.placements,
         (
             Example("plant", "two mills and a lathe, with setups between materials"),
             Example(

@@ -34,7 +34,7 @@ from jitsched.problems.validation import is_empty, numbers
 
 log = logging.getLogger("jitsched")
 
-_DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
+DECIMALS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
 
 Source = FilePath | IO[str] | IO[bytes] | pd.DataFrame
 
@@ -85,7 +85,7 @@ def read(
     options: the problem's own. A shop's setups and breaks may be files, or names of sheets.
     """
     kind = problem_named(problem)
-    if decimal not in _DECIMALS:
+    if decimal not in DECIMALS:
         raise unknown_choice("option decimal", decimal, ["point", "comma"])
     if dates is not None and dates not in ORDERS:
         raise unknown_choice("option dates", dates, ORDERS)
@@ -117,7 +117,7 @@ def read(
     table, other_sheets = None, ""
     try:
         if instance is not None:
-            content = text.as_utf8(_bytes_of(source), encoding).decode()
+            content = text.as_utf8(bytes_of(source), encoding).decode()
             sheets: list[Sheet] = [
                 FrameSheet(pd.DataFrame(orlib.orlib_table(content, instance, h, jobs)))
             ]
@@ -141,17 +141,17 @@ def read(
         days_off = holidays_of(holidays)
         if calendar is not None or days_off:
             table.refuse_long_units()
-        unit = table.convert(start, unit, _DECIMALS[decimal], dates, skip_zero_lengths)
+        unit = table.convert(start, unit, DECIMALS[decimal], dates, skip_zero_lengths)
         clock = Clock(start, unit, calendar, days_off)
         if due is not None:
             table.supply("due", _common_due(due, clock))
         if is_shop:
             shop_inputs.report_unread(sheets, layout.sheet)
-            options = parts.resolved(Conventions(clock, _DECIMALS[decimal], dates, ignore), path)
+            options = parts.resolved(Conventions(clock, DECIMALS[decimal], dates, ignore), path)
             if "machine" in table.columns and isinstance(options.get("machines"), int | None):
                 refuse_doubtful_names(table.columns["machine"])
         settings: Options = clock.settings | options
-        made = kind(table.columns, **settings)
+        made = kind(table.columns, ignore=(), **settings)
     except InputError as error:
         if located := parts.located(error):
             raise located from None
@@ -164,7 +164,8 @@ def read(
 
     _report(made, table, where)
     read_from = os.path.abspath(path) if path else None  # no output may replace it
-    return with_provenance(made, read_from, tuple(table.ignored), tuple(parts.files))
+    own = table.own_columns(DECIMALS[decimal])
+    return with_provenance(made, read_from, tuple(table.ignored), own, tuple(parts.files))
 
 
 def read_options(options: Options) -> tuple[Options, list[str]]:
@@ -202,7 +203,12 @@ def _sheets_of(
 ) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [FrameSheet(source)]
-    data = _bytes_of(source)
+    return sheets_in(bytes_of(source), encoding, has_header, is_shop)
+
+
+def sheets_in(
+    data: bytes, encoding: str | None, has_header: bool, is_shop: bool = False
+) -> list[Sheet]:
     if workbooks.is_workbook(data):
         return workbooks.workbook_sheets(data)
     data = text.as_utf8(data, encoding)
@@ -216,7 +222,7 @@ def _sheets_of(
     return text.text_sheets(data)
 
 
-def _bytes_of(source: Any) -> bytes:
+def bytes_of(source: Any) -> bytes:
     if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     try:

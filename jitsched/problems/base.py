@@ -1,20 +1,22 @@
 """`Problem`, which is what users hold, and the way from it to its `Definition`."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import ClassVar, NoReturn, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from jitsched import limits
 from jitsched.errors import InputError, counted, unknown_choice
 from jitsched.problems.clock import Clock
 from jitsched.problems.definition import Definition
+from jitsched.problems.frames import HelpfulFrame
 from jitsched.problems.job_data import JobData
 from jitsched.problems.moments import Moment
 from jitsched.problems.plan import Evaluation
-from jitsched.problems.schema import Options, TableLike
+from jitsched.problems.schema import Column, Options, TableLike
 from jitsched.problems.shifts import Holidays
 
 
@@ -23,7 +25,9 @@ class Problem:
 
     `table` is a DataFrame, a dict of columns or a list of rows. If it holds dates, `start` is the
     date of time 0 and `unit` is the unit of its numbers. With a `calendar`, such as "Mon-Fri
-    08:00-16:00", or `holidays`, the numbers count working time.
+    08:00-16:00", or `holidays`, the numbers count working time. Columns of your own are kept in
+    `problem.table`. If one sounds like a cost or a limit, name it in `ignore` to say that it is
+    not.
     """
 
     name: ClassVar[str]
@@ -42,6 +46,7 @@ class Problem:
         unit: str | None = None,
         calendar: str | None = None,
         holidays: Holidays | None = None,
+        ignore: Iterable[str] = (),
         **options: object,
     ) -> None:
         kind = self._DEFINED_BY
@@ -49,7 +54,9 @@ class Problem:
         for name in options.keys() - declared.keys():
             raise unknown_choice(f"option of {self.name}", name, declared)
         checked = {n: o.checked(options.get(n, o.default)) for n, o in declared.items()}
-        data = JobData.of(table, kind.COLUMNS, Clock(start, unit, calendar, holidays))
+        unquestioned = {ignore} if isinstance(ignore, str) else set(ignore)
+        clock = Clock(start, unit, calendar, holidays)
+        data = JobData.of(table, kind.COLUMNS, clock, unquestioned)
         vars(self)["_definition"] = kind(data, checked)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -69,7 +76,14 @@ class Problem:
     @property
     def jobs(self) -> pd.DataFrame:
         """The table, indexed by id, with every numeric column present. No bound is ±inf."""
-        return self._definition.data.frame
+        data = self._definition.data
+        return HelpfulFrame.of(data.frame, data.where_to_find)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Like `jobs`, with `due` if each job has one due date, and with your own columns."""
+        data = self._definition.data
+        return HelpfulFrame.of(data.with_own_columns, data.where_to_find)
 
     @property
     def options(self) -> Options:
@@ -86,11 +100,20 @@ class Problem:
         data = self._definition.data
         settings: Options = {**data.clock.settings, **self.options}
         settings.update(options)
+        settings.setdefault("ignore", data.ignored)
+        if isinstance(table, pd.DataFrame):  # `problem.table` has a shorthand beside its parts
+            table = table.drop(columns=_repeated_shorthands(table, data.schema))
         problem = type(self)(self.jobs if table is None else table, **settings)
+        new = problem._definition.data
         if table is None:
-            _refuse_other_hours(data.clock, problem._definition.data.clock)
+            _refuse_other_hours(data.clock, new.clock)
+        rows = data.index.get_indexer(new.index) if data.own else np.array([-1])
+        kept = (
+            {name: cells.iloc[rows] for name, cells in data.own.items()} if rows.min() >= 0 else {}
+        )
         ignored = tuple(dict.fromkeys(data.ignored + problem.ignored))
-        return with_provenance(problem, data.source, ignored, data.further_sources)
+        own = {**kept, **new.own}
+        return with_provenance(problem, data.source, ignored, own, data.further_sources)
 
     def evaluate(
         self,
@@ -146,12 +169,13 @@ def with_provenance(
     problem: SomeProblem,
     source: str | None,
     ignored: tuple[str, ...],
-    further: tuple[str, ...] = (),
+    own: Mapping[str, pd.Series],
+    further: tuple[str, ...],
 ) -> SomeProblem:
-    """The same problem, knowing the files that it came from and the headers that were left out."""
+    """The same problem, knowing the files that it came from and the columns that were left out."""
     definition = copy.copy(problem._definition)
     definition.data = replace(
-        definition.data, source=source, ignored=ignored, further_sources=further
+        definition.data, source=source, ignored=ignored, own=own, further_sources=further
     )
     return _showing(problem, definition)
 
@@ -159,6 +183,11 @@ def with_provenance(
 def moved(problem: SomeProblem, origin: float) -> SomeProblem:
     """The same problem with its times counted from `origin`."""
     return _showing(problem, problem._definition.moved(origin))
+
+
+def _repeated_shorthands(table: pd.DataFrame, schema: Iterable[Column]) -> list[str]:
+    whole = (c for c in schema if c.fills and {c.name, *c.fills} <= set(table))
+    return [c.name for c in whole if all(table[c.name].equals(table[part]) for part in c.fills)]
 
 
 def _showing(problem: SomeProblem, definition: Definition) -> SomeProblem:

@@ -1,6 +1,6 @@
 """The plain types that describe a schedule, and what is wrong with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,12 @@ class Plan:
     allowance: float | None = None
     machine: np.ndarray | None = None  # positions in a shop's machines
     misassigned: np.ndarray | None = None  # how far a job is from being on exactly one machine
+
+    def with_starts(self, start: np.ndarray) -> "Plan":
+        """The same jobs at other times, put in order of start again."""
+        order = np.argsort(start, kind="stable")
+        arrays = {n: v[order] for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays | {"start": start[order]})  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

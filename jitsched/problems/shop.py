@@ -9,11 +9,9 @@ import numpy as np
 
 from jitsched.errors import InputError, listing, quoted
 from jitsched.problems.base import Problem, definition_of
-from jitsched.problems.moments import Moment
 from jitsched.problems.schema import Options, TableLike
-from jitsched.problems.shifts import Holidays
 from jitsched.problems.shop_definition import ShopDefinition
-from jitsched.problems.shop_tables import FIRST, with_zero_setups_empty
+from jitsched.problems.shop_tables import FIRST
 
 __all__ = ["Shop", "ShopDefinition"]
 
@@ -29,21 +27,6 @@ class Shop(Problem, defined_by=ShopDefinition):
     """
 
     _definition: ShopDefinition
-
-    def __init__(
-        self,
-        table: TableLike,
-        *,
-        start: Moment | None = None,
-        unit: str | None = None,
-        calendar: str | None = None,
-        holidays: Holidays | None = None,
-        **options: object,
-    ) -> None:
-        table = with_zero_setups_empty(table)
-        super().__init__(
-            table, start=start, unit=unit, calendar=calendar, holidays=holidays, **options
-        )
 
     @property
     def options(self) -> Options:

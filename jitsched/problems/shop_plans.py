@@ -10,6 +10,7 @@ from jitsched.errors import InputError, listing, quoted
 from jitsched.problems.decisions import Decisions, Values
 from jitsched.problems.plan import Plan
 from jitsched.problems.schedule_form import Figures, ScheduleForm
+from jitsched.problems.schema import Column, Kind
 from jitsched.problems.shop_lists import distinct_texts
 
 _WHOLE = 1e-4  # solvers take a binary for whole when it is within 1e-5 or so of 0 or 1
@@ -28,6 +29,14 @@ class ShopForm(ScheduleForm):
 
     machines: tuple[str, ...]
     eligible: np.ndarray
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*super().columns, Column("machine", Kind.IDS, "the machine that runs it")]
+
+    def times(self, plan: Plan) -> dict[str, np.ndarray]:
+        names = np.array(self.machines, dtype=object)[machines_of(plan, self.eligible)]
+        return super().times(plan) | {"machine": names}
 
     def write(self, plan: Plan, figures: Figures) -> pd.DataFrame:
         schedule = super().write(plan, figures)

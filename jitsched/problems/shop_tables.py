@@ -1,10 +1,8 @@
 """A shop's tables of setups and of breaks, from what users give to arrays."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import timedelta
-from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,7 @@ import pandas as pd
 from jitsched.errors import InputError, TableError, figure, listing, quoted
 from jitsched.problems import validation
 from jitsched.problems.clock import Clock
-from jitsched.problems.schema import Column, Kind, TableLike
+from jitsched.problems.schema import Column, Kind
 from jitsched.problems.shop_lists import distinct_texts, joined, text_of
 from jitsched.problems.waiting_lists import names_in
 
@@ -61,40 +59,6 @@ class Setups:
 
 
 NO_SETUPS = Setups(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-
-
-def with_zero_setups_empty(table: TableLike) -> TableLike:
-    """The jobs, ready to validate. A length may not be 0, and an empty setup means the same."""
-    if isinstance(table, list) and all(isinstance(row, Mapping) for row in table):
-        table = pd.DataFrame(table, dtype=object)
-    if not isinstance(table, pd.DataFrame | Mapping):
-        return table
-    given = table.get("setup")
-    if not isinstance(given, list | tuple | range | np.ndarray | pd.Series | pd.Index):
-        return table
-    if getattr(given, "ndim", 1) != 1:
-        return table
-    cells = pd.Series(given, dtype=object if isinstance(given, list | tuple) else None)
-    if cells.dtype.kind in "iuf":
-        numbers = cells.to_numpy(float, na_value=np.nan)
-    else:
-        numbers = np.fromiter(map(_signed_size, cells), float, len(cells))
-    validation.refuse(
-        numbers < 0, "setup", lambda row: f"{cells.iloc[row]} is negative. Give 0 or more."
-    )
-    setup = cells.mask(numbers == 0)
-    return (
-        table.assign(setup=setup) if isinstance(table, pd.DataFrame) else {**table, "setup": setup}
-    )
-
-
-def _signed_size(cell: object) -> float:
-    if isinstance(cell, timedelta | np.timedelta64):
-        return pd.Timedelta(cell).total_seconds()
-    if isinstance(cell, str | Real) and not isinstance(cell, bool):
-        with suppress(ValueError, OverflowError):
-            return float(cell)
-    return np.nan
 
 
 def read_setups(given: object, families: np.ndarray, clock: Clock) -> tuple[Setups, Listed | None]:

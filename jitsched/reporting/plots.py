@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
@@ -17,10 +18,10 @@ from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.reporting import charts, gantt, lanes
+from jitsched.reporting import charts, gantt, lanes, marks
 from jitsched.reporting.closed_hours import show_closed_hours
-from jitsched.reporting.drawing import LABELLED, finish, new_figure
-from jitsched.reporting.subjects import Solved
+from jitsched.reporting.drawing import GREY, INK, LABELLED, finish, new_figure
+from jitsched.reporting.subjects import Exhibit, Solved
 from jitsched.reporting.tables import ignored_text
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
@@ -35,22 +36,42 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
         ax = pyplot.figure(figsize=_size(result), layout="constrained").add_subplot()
     problem = result.problem
     _draw(definition_of(problem), result, ax)
-    if not isinstance(definition_of(problem), LevelDefinition):
-        show_closed_hours(ax, definition_of(problem).data.clock)
     size = counted(len(problem), definition_of(problem).data.noun)
     cost = f"cost {result.objective:,.6g}"
     if isinstance(shop := definition_of(problem), ShopDefinition):
         size += f" on {counted(len(shop.machines), 'machine')}"
         cost += f" ({shop.objective})"
     summary = f"{size}, {result.status}, {cost}"
-    _set_title(ax, f"{problem.name}: {summary}", list(problem.ignored))
+    _set_title(ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored), INK)
     finish(ax)
     return ax
 
 
-def figure_of(result: Solved) -> Figure:
-    figure = new_figure(*_size(result))
-    plot(result, figure.add_subplot())
+def figure_of(exhibit: Exhibit) -> Figure:
+    """One schedule, or for a failed check two, one above the other on the same axis of time."""
+    width, height = _size(exhibit.result)
+    if len(exhibit.panels) < 2 - (exhibit.result.objective is None):
+        figure = new_figure(width, height)
+        plot(exhibit.result, figure.add_subplot())
+        return figure
+    figure = new_figure(width, 0.4 + 0.8 * height * len(exhibit.panels))
+    axes = figure.subplots(len(exhibit.panels), sharex=True, squeeze=False)[:, 0]
+    for panel, ax in zip(exhibit.panels, axes, strict=True):
+        result = panel.result
+        _draw(definition_of(result.problem), result, ax)
+        if panel.violations:
+            marks.mark(result, panel.violations, ax)
+        title = f"{panel.title}: cost {result.objective:,.6g}"
+        _set_title(ax, title, marks.caption(panel.violations), marks.RED)
+        finish(ax)
+        ax.label_outer()
+    heading = [
+        f"{exhibit.result.problem.name}: {exhibit.outcome}",
+        *_ignored_lines(exhibit.result.problem.ignored),
+    ]
+    figure.suptitle(
+        "\n".join(heading), x=0.01, ha="left", fontsize=10, color=GREY, parse_math=False
+    )
     return figure
 
 
@@ -74,12 +95,17 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
             lanes.machines(problem, result, ax)
         case LevelDefinition():
             charts.cumulative_output(problem, result, ax)
+            return  # its axis counts slots
+    show_closed_hours(ax, problem.data.clock)
 
 
-def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
-    """The title, and in smaller type below it the columns that the picture leaves out."""
+def _ignored_lines(ignored: Sequence[str]) -> list[str]:
     rest = f" ... ({len(ignored):,} in all)"
-    lines = textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+    return textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+
+
+def _set_title(ax: Axes, title: str, lines: list[str], colour: str) -> None:
+    """The title, and some lines in smaller type below it."""
     ax.set_title(title, loc="left", pad=6 + 12 * len(lines))
     if lines:
         ax.annotate(
@@ -89,6 +115,7 @@ def _set_title(ax: Axes, title: str, ignored: list[str]) -> None:
             xytext=(0, 5),
             textcoords="offset points",
             fontsize=9,
+            color=colour,
             parse_math=False,
         )
 
