@@ -1,5 +1,6 @@
 """Find what in a model rejects a schedule, or should have, and show it with its numbers."""
 
+from pyomo.core.expr.symbol_map import SymbolMap
 import re
 import time
 from dataclasses import replace
@@ -165,7 +166,14 @@ class Culprits:
         ):
             sides = [replace_expressions(side, self._values) for side in expression.args]
             expression = expression.create_node_with_local_data(tuple(sides))
-        return _tidy(expression.to_string(labeler=label))
+        return _tidy(expression.to_string(smap=_Labels(label)))
+
+
+class _Labels(SymbolMap):
+    """Pyomo's own map refuses two variables with one label, and here they may have one value."""
+
+    def getSymbol(self, obj: Node, labeler: object = None, *args: object) -> str:
+        return str(self.default_labeler(obj))
 
 
 def _tidy(text: str) -> str:
