@@ -1,6 +1,5 @@
 """Find what in a model rejects a schedule, or should have, and show it with its numbers."""
 
-from pyomo.core.expr.symbol_map import SymbolMap
 import re
 import time
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.expr.visitor import replace_expressions
 from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint

@@ -23,7 +23,7 @@ def awkward(random: np.random.Generator, size: int) -> Columns:
     draw = Draw(random, size)
     ids, processing, opens = draw.ids("M"), draw.lengths(), draw.numbers(0, 8)
     earliest, ready = draw.sometimes(draw.numbers(0, 5), 0.5, 0), draw.numbers(3, 13)
-    awaited = [random.permutation(ids)[: random.integers(1, 4)] for _ in ids]
+    awaited = [random.permutation(ids)[: random.integers(1, max(size, 3) + 1)] for _ in ids]
     times = draw.scaled(
         processing=processing,
         window_start=opens,

@@ -84,7 +84,10 @@ def _(
     members = np.flatnonzero(block == costs.idxmax())
     jobs, share = schedule["job"].iloc[members].tolist(), costs.max() / costs.sum()
     early, tardy = (int((schedule[side] > 0).sum()) for side in ("earliness", "tardiness"))
-    text = f"Of {counted(len(schedule), 'job')}, {early:,} end early and {tardy:,} end late."
+    text = (
+        f"Of {counted(len(schedule), 'job')}, {early:,} end{'s' * (early == 1)} early and "
+        f"{tardy:,} late."
+    )
     if len(jobs) == 1:
         return (
             f"{text} {jobs[0]} bears {share:.0%} of the cost, held by its own release or deadline."

@@ -108,7 +108,10 @@ def _shares(problem: ShopDefinition, plan: Plan) -> str:
     costs = weight * lateness * tardy
     if problem.objective == "early-tardy":
         costs -= data["early_weight"][plan.rows] * lateness * early
-    text = f"Of {counted(len(end), 'job')}, {early.sum():,} end early and {tardy.sum():,} end late."
+    text = (
+        f"Of {counted(len(end), 'job')}, {early.sum():,} end{'s' * (int(early.sum()) == 1)} "
+        f"early and {tardy.sum():,} late."
+    )
     return f"{text} {_dearest(names, costs)}"
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
 from jitsched import limits
@@ -70,10 +70,12 @@ class SideRules:
         said = self._function(problem, schedule)
         if said is None or isinstance(said, str):
             said = [said] if said else []
-        for sentence in said if isinstance(said, Iterable) else [said]:
+        is_many = isinstance(said, Iterable) and not isinstance(said, Mapping)
+        for sentence in said if is_many else [said]:
             if not isinstance(sentence, str):
                 raise ModelError(
-                    f"{self._name} gave {sentence!r}. It must yield a sentence for each thing that "
+                    f"{self._name} gave the {type(sentence).__name__} {sentence!r}. It must "
+                    "yield a sentence for each thing that "
                     "is wrong, and nothing if the schedule is fine."
                 )
             yield sentence.rstrip(". ")

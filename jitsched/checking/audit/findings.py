@@ -120,6 +120,8 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
             f"They were{like} of {fewest}{counted(max(sizes), noun)}, with {scale} from "
             f"{_rough(values.min())} to {_rough(values.max())}{whole}."
         )
+    if hunt.recipe.like and not tally["whole table"]:
+        notes.append("They do not include your whole table. Give it to `check`, with more time.")
     if stopped_at is not None:
         notes.append(
             f"The time limit was reached after {stopped_at.number} of the {hunt.recipe.count} "
@@ -127,7 +129,7 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
         )
     if tally["ended"]:
         notes.append(
-            f"On {tally['ended']} of the larger instances, it did not return and was ended."
+            f"On {tally['ended']} of the unfinished ones, it did not return and was ended."
         )
     evidence = [(report, found) for report in hunt.agreed if (found := evidence_of(report))]
     if formulas := [
@@ -140,7 +142,8 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
         partial = sum(found.cut_short for _, found in evidence)
         notes.append(f"The optimum broke the rule on {counted(tally['binding'], 'instance')}.")
         notes += [
-            f"On {partial}, the search for a cheaper schedule that obeys it was cut short."
+            f"On {partial}, the search for a cheaper schedule that obeys it was cut short, so a "
+            "model that is too strict there may have gone unseen."
         ] * bool(partial)
     elif conditions.restricted:
         excused = (

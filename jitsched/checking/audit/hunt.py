@@ -98,8 +98,11 @@ class Hunt:
                     raise self._with_instance(error) from error.__cause__
 
     def _instance(self, slot: Slot) -> tuple[Problem | None, tuple[Report, Plan | None] | None]:
-        """Under a side rule, a few are drawn to find one whose optimum breaks it."""
-        rules, first = self.judge.conditions.rules, None
+        """Under a side rule, a few are drawn to find one whose optimum breaks it.
+
+        Each fourth slot looks for one that obeys it, where a rule that is too strict shows best.
+        """
+        rules, chosen = self.judge.conditions.rules, None
         for again in range(
             1 if rules is None or slot.style == "original" else 4 if slot.size < SMALL else 2
         ):
@@ -108,12 +111,16 @@ class Hunt:
             if extent(problem) > self._largest_extent:
                 continue
             exact = self.judge.exact(problem)
-            if rules and exact[1] and rules.broken_by(problem, exact[1]):
-                self._stretch = turn
-                self.tally["binding"] += 1
-                return problem, exact
-            first = first or (problem, exact)
-        return first or (None, None)
+            binds = bool(rules and exact[1] and rules.broken_by(problem, exact[1]))
+            self._stretch = turn if binds else self._stretch
+            if binds != (slot.number % 4 == 3):
+                chosen = problem, exact, binds
+                break
+            chosen = chosen or (problem, exact, binds)
+        if chosen is None:
+            return None, None
+        self.tally["binding"] += chosen[2]
+        return chosen[:2]
 
     def _failure_on(
         self, problem: Problem, exact: tuple[Report, Plan | None] | None, slot: Slot
@@ -122,6 +129,8 @@ class Hunt:
         report, run = self._tried(problem, exact)
         if self.judge.stopwatch.worked - began > SECONDS_EACH:
             self._slow_down(problem, slot)
+        if slot.style == "original" and report is not None and report.verdict is Verdict.AGREE:
+            self.tally["whole table"] += 1
         if report is None or report.verdict is Verdict.DISAGREE:
             return report
         if run is None or isinstance(run, ScheduleRun) or not exact or exact[1] is None:

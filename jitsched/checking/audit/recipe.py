@@ -121,6 +121,7 @@ class Recipe:
             column
             for column in definition_class(self.entry.problem).COLUMNS
             if column.numeric and column.name not in fixed
+            if column.kind is Kind.TIME or fixed.isdisjoint(column.fills)
             if column.name in problem.jobs or (column.fills and column.kind is Kind.TIME)
         ]
 
