@@ -139,7 +139,8 @@ def _generated(
         size, seed = whole_number(size, "option sizes", least=1), whole_number(seed, "option seeds")
         if size > limits.ROWS:
             raise InputError(f"option sizes: {size:,} is past the limit of {limits.ROWS:,} rows.")
-        complete = _storable(Instance(name, "", 3, options, 0).make())
+        enough = 3 if options.get("setups") is None else size  # for each family to have a job
+        complete = _storable(Instance(name, "", enough, options, seed).make())
         yield Instance(name, f"n{size}-seed{seed}", size, complete, seed)
 
 

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from jitsched.catalog import CATALOG
+from jitsched.generators.shop import with_features
 from jitsched.problems.base import Problem, brief_options, definition_of
 from jitsched.problems.schema import Options
+from jitsched.problems.shop import Shop
 
 Row = dict[str, Any]
 DEFAULT = "default"  # the formulation that suits each instance
@@ -33,8 +35,11 @@ class Instance:
         if self.data is not None:
             return self.data.replace()
         entry = CATALOG[self.problem]
-        table = entry.generator.typical(np.random.default_rng(self.seed), self.size)
-        return entry.problem(table, **self.options)
+        random = np.random.default_rng(self.seed)
+        table, options = entry.generator.typical(random, self.size), self.options
+        if entry.problem is Shop:  # its jobs need the families that the setups name
+            table, options = with_features(random, table, (), options)
+        return entry.problem(table, **options)
 
     @cached_property
     def identity(self) -> str:

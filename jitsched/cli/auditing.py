@@ -41,6 +41,10 @@ def audit(
         list[str] | None,
         Option(metavar="COLUMNS", help="Columns that the model ignores, with commas."),
     ] = None,
+    features: Annotated[
+        list[str] | None,
+        Option(metavar="NAMES", help="For shop: any of machine, after, setups and breaks."),
+    ] = None,
     instances: Annotated[int, Option(help="How many instances to try.")] = INSTANCES,
     integers: Annotated[bool, Option("--integers", help="Draw whole numbers only.")] = False,
     max_jobs: Annotated[
@@ -82,6 +86,7 @@ def audit(
                 instances=instances,
                 seed=seed,
                 without=",".join(without or []),
+                features=",".join(features or []),
                 time_limit=time_limit,
                 restricted=restricted,
                 **({} if pattern else chosen.options),

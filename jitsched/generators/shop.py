@@ -4,8 +4,8 @@ from collections.abc import Collection
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
-from jitsched.errors import unknown_choice
 from jitsched.generators.draw import Columns, Draw
 from jitsched.problems import shop_lists
 from jitsched.problems.schema import Options
@@ -39,9 +39,6 @@ def with_features(
 
     An option that is given stays as it is, and the table is made to fit it.
     """
-    for feature in features:
-        if feature not in FEATURES:
-            raise unknown_choice("option features", feature, FEATURES)
     shop = _Shop(random, dict(table), dict(options))
     if "machine" in features:
         shop.add_machines()
@@ -128,7 +125,9 @@ class _Shop:
         named = list(dict.fromkeys(_names(setups, "from") + _names(setups, "to")))
         named = named or [str(header) for header in setups if header != "from"]  # of a matrix
         if not set(named) <= set(self.ids):
+            named = self.random.permutation(named).tolist()
             self.table["family"] = self.random.permutation(np.resize(named, self.size)).tolist()
+            self.options["setups"] = _without(setups, named[self.size :])
 
     def add_breaks(self) -> None:
         """One to three among the jobs, which may overlap or touch, for one machine or for all."""
@@ -152,6 +151,13 @@ class _Shop:
 
     def _chance(self, probability: float) -> bool:
         return bool(self.random.random() < probability)
+
+
+def _without(setups: Columns, families: list[str]) -> pd.DataFrame:
+    """Pairs or a matrix, less the rows and columns of some families."""
+    table = pd.DataFrame(setups).rename(columns=str)
+    names = table.reindex(columns=["from", "to"]).map(shop_lists.text_of).assign(row=table.index)
+    return table[~names.isin(families).any(axis=1)].drop(columns=families, errors="ignore")
 
 
 def _names(table: Columns | None, column: str) -> list[str]:

@@ -4,10 +4,10 @@ import pickle
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
 import jitsched
-from jitsched.reporting.plots import figure_of
 
 SENTENCE = 'Ignored columns: "Machine" and "Late fee".'
 TABLE = ["early-tardy", "jobs.csv", "--ignore", "late fee", "--order", "given"]
@@ -44,7 +44,7 @@ def test_a_table_given_to_a_class():
     assert pickle.loads(pickle.dumps(result)).ignored == ["colour", "<b>$^$"]
     assert jitsched.check(problem).ignored == ["colour", "<b>$^$"]
     assert "colour" in result._repr_html_() and "<b>" not in result._repr_html_()
-    figure = figure_of(result)
+    figure = result.plot(Figure().add_subplot()).figure
     figure.draw_without_rendering()
     assert any('"colour"' in text.get_text() for text in figure.axes[0].texts)
 

@@ -8,6 +8,7 @@ import zipfile
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
 import jitsched
@@ -73,7 +74,7 @@ def test_every_problem_has_a_picture_at_any_size(name, size, tmp_path):
         unit="h",
         **options,
     )
-    figure = plots.figure_of(jitsched.solve(problem))
+    figure = plots.plot(jitsched.solve(problem), Figure().add_subplot()).figure
     figure.savefig(tmp_path / "out.png", dpi=40)
     (ax,) = figure.axes
     assert ax.get_legend() and ax.has_data() and len(ax.get_yticklabels()) < 20

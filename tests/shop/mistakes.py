@@ -1,7 +1,7 @@
 """Realistic mistakes in the shop's models, each as one edit of a model's source."""
 
 # The formulation, its options and features, the right text, the wrong text, and the cause.
-# Transposed setups are too long one way and too short the other, so their cause is the first met.
+# Transposed setups are too long one way and too short the other, so either cause may be met first.
 MISTAKES = {
     "lateness-by-start": ("one-machine", {"objective": "tardiness"}, (), "return m.start[j] + m.processing[j] - due", "return m.start[j] - due", "wrong-objective"),
     "lateness-not-negative": ("one-machine", {"objective": "max-lateness"}, (), "model.worst = pyo.Var()", "model.worst = pyo.Var(bounds=(0, None))", "wrong-objective"),
@@ -16,7 +16,7 @@ MISTAKES = {
     "fractional-assignment": ("disjunctive", {"objective": "completion"}, ("machine",), "model.CHOICES, domain=pyo.Binary", "model.CHOICES, domain=pyo.UnitInterval", "too-loose"),
     "break-bars-only-starts": ("disjunctive", {"objective": "tardiness"}, ("breaks",), "m.start[j] + m.processing[j] <= begin", "m.start[j] <= begin", "too-loose"),
     "break-stops-every-machine": ("disjunctive", {"objective": "completion"}, ("machine", "breaks"), "1 - m.assign[j, i] + m.ahead[j, i, b]", "m.ahead[j, i, b]", "too-tight"),
-    "setups-transposed": ("successor", {"objective": "makespan"}, ("setups",), "problem.setup(j, k)", "problem.setup(k, j)", "too-tight"),
+    "setups-transposed": ("successor", {"objective": "makespan"}, ("setups",), "problem.setup(j, k)", "problem.setup(k, j)", "too-tight too-loose"),
     "no-first-setup": ("successor", {"objective": "completion"}, ("setups",), "problem.setup(None, k)", "0", "too-loose"),
     "first-setup-for-all": ("successor", {"objective": "completion"}, ("setups",), " * sum(m.is_first[k, i] for i in eligible[k])", "", "too-tight"),
     "setup-after-release": ("successor", {"objective": "completion"}, ("setups",), ">= m.first_setup[k] *", ">= (m.earliest[k] + m.first_setup[k]) *", "too-tight"),

@@ -4,28 +4,10 @@ import pyomo.environ as pyo
 import pytest
 
 import jitsched
-from jitsched.catalog import CATALOG
-from tests.shop.instances import drawn
-from tests.shop.mistakes import MISTAKES
 
 THREE = {"job": ["A", "B", "C"], "processing": [2, 3, 4], "due": [2, 5, 9]}
 NINE = {"processing": range(1, 10), "due": range(10, 19)}
 BREAK = {"start": [1], "end": [2]}
-
-
-@pytest.mark.parametrize("mistake", MISTAKES)
-def test_a_mistake_is_caught_with_its_cause(mistake, tmp_path):
-    formulation, options, features, right, wrong, cause = MISTAKES[mistake]
-    source = CATALOG["shop"].formulation(formulation).source
-    assert source.count(right) == 1
-    (path := tmp_path / "mine.py").write_text(source.replace(right, wrong))
-    for seed in range(100):
-        table, chosen = drawn(seed, 3 + seed % 2, features, **options)
-        problem = jitsched.Shop(table, **chosen)
-        if (report := jitsched.check(problem, path)).verdict == "disagree":
-            break
-    assert report.cause == cause, report
-    assert jitsched.check(problem, formulation=formulation).verdict == "agree"
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,13 @@ from jitsched.checking.audit.recipe import Recipe
 from jitsched.checking.audit.stopwatch import Stopwatch
 from jitsched.checking.case import Conditions
 from jitsched.errors import InputError, unknown_choice
+from jitsched.generators.shop import FEATURES
 from jitsched.io.files import FilePath
 from jitsched.io.reading import read
 from jitsched.problems.base import Problem, definition_class
 from jitsched.problems.definition import Definition
 from jitsched.problems.schema import Kind, Options, positive_number, whole_number
+from jitsched.problems.shop import Shop
 from jitsched.running.side_rules import GivenRules, SideRules
 from jitsched.running.sources import GivenModel, ModelSource
 
@@ -34,6 +36,7 @@ def audit(
     instances: int = INSTANCES,
     seed: int = 0,
     without: Iterable[str] = (),
+    features: Iterable[str] = (),
     integers: bool = False,
     max_jobs: int | None = None,
     time_limit: float | None = None,
@@ -47,6 +50,7 @@ def audit(
     rules: a side rule that the model must keep, as for `check`.
     like: a problem, or a table's path, whose ids, columns, options and scale the instances take.
     without: optional columns to leave at their defaults, for a model that ignores them.
+    features: what else a shop is to have, among "machine", "after", "setups" and "breaks".
     integers: draw whole numbers only, for a solver such as CP-SAT.
     max_jobs: the most rows in an instance. By default 8, if the model is quick enough.
     time_limit: in seconds. No further instance is started after it. By default it is 20 s of work,
@@ -62,6 +66,7 @@ def audit(
         count=whole_number(instances, "option instances", least=1),
         seed=whole_number(seed, "option seed"),
         left_out=left_out(entry, without),
+        features=_features(entry, features, like),
         integers=bool(integers),
         max_jobs=None if max_jobs is None else whole_number(max_jobs, "option max_jobs", least=1),
         like=None if like is None else _pattern(entry, like, options),
@@ -88,6 +93,22 @@ def _pattern(entry: Entry[Definition], like: Problem | FilePath, options: Option
     return like.replace(**options)
 
 
+def _features(entry: Entry[Definition], features: Iterable[str], like: object) -> tuple[str, ...]:
+    names = _names(features)
+    if names and entry.problem is not Shop:
+        raise InputError(f"option features: {entry.problem.name} has none. Audit the problem shop.")
+    if names and like is not None:
+        raise InputError("option features: with --like, your table says which. Leave one out.")
+    for name in names:
+        if name not in FEATURES:
+            raise unknown_choice("option features", name, FEATURES)
+    return tuple(names)
+
+
+def _names(given: Iterable[str]) -> list[str]:
+    return given.replace(",", " ").split() if isinstance(given, str) else list(given)
+
+
 def left_out(entry: Entry[Definition], without: Iterable[str]) -> frozenset[str]:
     columns = definition_class(entry.problem).COLUMNS
     optional = {
@@ -98,7 +119,7 @@ def left_out(entry: Entry[Definition], without: Iterable[str]) -> frozenset[str]
     # Leaving out either end of a due window leaves a single due date.
     ends = (end for column in columns if column.kind is Kind.TIME for end in column.fills)
     optional |= dict.fromkeys(ends, ("due_to",))
-    names = without.replace(",", " ").split() if isinstance(without, str) else list(without)
+    names = _names(without)
     for name in names:
         if name not in optional:
             raise unknown_choice("option without", name, optional)

@@ -15,6 +15,7 @@ from jitsched.checking.probing import Probe
 from jitsched.checking.sampling import random_changes, random_plans
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
+from jitsched.problems.shop_costs import WITHOUT_DUE
 from jitsched.running.model_run import ModelRun
 from jitsched.running.side_rules import SideRules
 
@@ -26,7 +27,10 @@ def planted_instances(
 ) -> Iterator[Problem]:
     """At most one for a schedule that is wrongly accepted, and one for a rejected one."""
     problem, definition = run.problem, run.definition
-    if "tardy_weight" not in definition.data.columns:
+    if (
+        "tardy_weight" not in definition.data.columns
+        or definition.options.get("objective") in WITHOUT_DUE
+    ):
         return  # it has no due dates that could single a schedule out
     probe = Probe(run, seconds)
 

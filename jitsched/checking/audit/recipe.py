@@ -14,9 +14,12 @@ from jitsched.checking.audit import styles
 from jitsched.checking.audit.lookalikes import lookalike
 from jitsched.checking.audit.tables import extent, is_whole, made_whole, stretched
 from jitsched.errors import InputError, TableError
+from jitsched.generators.draw import Columns
+from jitsched.generators.shop import with_features
 from jitsched.problems.base import Problem, definition_class
 from jitsched.problems.definition import Definition
 from jitsched.problems.schema import Column, Kind, Options
+from jitsched.problems.shop import Shop
 
 SMALL, USUAL_MOST = 5, 8  # jobs
 _SIZES = (2, 3, 1, 4, 3, 2, 5, 3, 4, 4, 3)
@@ -52,6 +55,7 @@ class Recipe:
     integers: bool
     max_jobs: int | None
     like: Problem | None
+    features: tuple[str, ...] = ()  # of a shop
     largest_extent: float = math.inf
 
     def slots(self) -> Iterator[Slot]:
@@ -81,6 +85,7 @@ class Recipe:
             problem = self._styled(self._plain(random, slot.size), slot, random)
             if stretch != 1 and extent(problem) < styles.ORDINARY:
                 problem = stretched(problem, stretch)
+            problem = self._furnished(problem, random)
         else:
             problem = self.like
             for _ in range(0 if slot.style == "original" else 20):
@@ -100,7 +105,20 @@ class Recipe:
 
     def _plain(self, random: np.random.Generator, size: int) -> Problem:
         table = self.entry.generator.awkward(random, size)
-        return self._without_left_out(self.entry.problem(table, **self.options))
+        tables = {o.name for o in definition_class(self.entry.problem).OPTIONS if o.columns}
+        options = {name: value for name, value in self.options.items() if name not in tables}
+        return self._without_left_out(self.entry.problem(table, **options))
+
+    def _furnished(self, problem: Problem, random: np.random.Generator) -> Problem:
+        """A shop gets its features last, so that given setups and breaks keep their scale."""
+        if not isinstance(problem, Shop):
+            return problem
+        plain = made_whole(problem) if self.integers else problem
+        columns: Columns = {
+            str(name): cells.to_numpy() for name, cells in plain.jobs.reset_index().items()
+        }
+        table, options = with_features(random, columns, self.features, self.options)
+        return self._without_left_out(Shop(table, **options))
 
     def _styled(self, problem: Problem, slot: Slot, random: np.random.Generator) -> Problem:
         match slot.style:

@@ -8,9 +8,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from jitsched.checking.audit.tables import compact, extent, keeping, made_whole, stretched
+from jitsched.checking.audit.tables import (
+    compact,
+    extent,
+    keeping,
+    made_whole,
+    side_tables,
+    stretched,
+)
 from jitsched.errors import InputError
 from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.shop import Shop
 
 Change = Callable[[], Problem]
 
@@ -40,7 +48,7 @@ def shrink(problem: Problem, still_fails: Callable[[Problem], bool]) -> Problem:
 
     changed = True
     while changed:
-        changed = simplify(_fewer_rows) | simplify(_plainer_columns)
+        changed = simplify(_fewer_rows) | simplify(_plainer_columns) | simplify(_plainer_shop)
         for column in definition_of(problem).COLUMNS:
             for row in problem.jobs.index if column.numeric else []:
                 changed |= simplify(_rounder_cell, row, column.name, column.default)
@@ -48,7 +56,7 @@ def shrink(problem: Problem, still_fails: Callable[[Problem], bool]) -> Problem:
 
 
 def _key(problem: Problem) -> str:
-    return problem.jobs.to_csv()
+    return f"{problem.jobs.to_csv()}{problem.options}"
 
 
 def _fewer_rows(problem: Problem) -> Iterator[Change]:
@@ -70,6 +78,24 @@ def _plainer_columns(problem: Problem) -> Iterator[Change]:
     yield partial(made_whole, problem)
 
 
+def _plainer_shop(problem: Problem) -> Iterator[Change]:
+    """Without a list of machines or predecessors, or with fewer setups, breaks or machines."""
+    if not isinstance(problem, Shop):
+        return
+    table = compact(problem)
+    for name in (name for name in ("machine", "after") if name in table):
+        for row in table.index[table[name] != ""]:
+            yield partial(
+                problem.replace, _with_cell(table, row, name, ""), machines=problem.machines
+            )
+    for name, side in side_tables(problem).items():
+        rows = pd.DataFrame(side, dtype=object)
+        for dropped in (rows.index, *([row] for row in rows.index)):
+            yield partial(problem.replace, **{name: rows.drop(dropped)})
+    if len(problem.machines) > 1:
+        yield partial(problem.replace, machines=problem.machines[:-1])
+
+
 def _rounder_cell(problem: Problem, row: str, name: str, default: float | None) -> Iterator[Change]:
     """Columns that are equal throughout, such as the ends of a due window, change together."""
     table = compact(problem)
@@ -83,7 +109,7 @@ def _rounder_cell(problem: Problem, row: str, name: str, default: float | None) 
         yield partial(problem.replace, _with_cell(table, row, name, candidate))
 
 
-def _with_cell(table: pd.DataFrame, row: str, name: str, value: float) -> pd.DataFrame:
+def _with_cell(table: pd.DataFrame, row: str, name: str, value: float | str) -> pd.DataFrame:
     return table.assign(**{name: table[name].mask(table.index == row, value)})
 
 

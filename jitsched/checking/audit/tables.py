@@ -1,10 +1,12 @@
 """Small operations on the tables of an audit's instances."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 import pandas as pd
 
 from jitsched.problems.base import Problem, definition_of
-from jitsched.problems.schema import Column, Kind
+from jitsched.problems.schema import Column, Kind, Options
 
 
 def compact(problem: Problem) -> pd.DataFrame:
@@ -20,16 +22,13 @@ def columns_in(problem: Problem, table: pd.DataFrame, *kinds: Kind) -> list[Colu
 
 
 def keeping(problem: Problem, rows: np.ndarray) -> Problem:
-    return problem.replace(definition_of(problem).keeping(rows))
+    definition = definition_of(problem)
+    return problem.replace(definition.keeping(rows), **definition.options_keeping(rows))
 
 
 def stretched(problem: Problem, factor: float) -> Problem:
     """The same problem with every time and length multiplied."""
-    table = compact(problem)
-    times = columns_in(problem, table, Kind.TIME, Kind.LENGTH)
-    return problem.replace(
-        table.assign(**{c.name: (table[c.name] * factor).round(9) for c in times})
-    )
+    return _mapped(problem, lambda values: np.round(values * factor, 9), Kind.TIME, Kind.LENGTH)
 
 
 def extent(problem: Problem) -> float:
@@ -41,12 +40,35 @@ def extent(problem: Problem) -> float:
 
 
 def is_whole(problem: Problem) -> bool:
-    numbers = problem.jobs.select_dtypes("number").to_numpy(float)
-    return bool((numbers == np.rint(numbers)).all())
+    numbers = [problem.jobs.select_dtypes("number").to_numpy(float).ravel()]
+    numbers += [values for *_, values in _times_in_options(problem)]
+    return all((values == np.rint(values)).all() for values in numbers)
 
 
 def made_whole(problem: Problem) -> Problem:
     """Rounding up keeps lengths positive, and leaves each time on its side of the others."""
-    table = compact(problem)
-    numeric = [c.name for c in definition_of(problem).COLUMNS if c.numeric and c.name in table]
-    return problem.replace(table.assign(**{name: np.ceil(table[name]) for name in numeric}))
+    kinds = (Kind.TIME, Kind.LENGTH, Kind.WEIGHT, Kind.PRICE, Kind.COUNT)
+    return _mapped(problem, np.ceil, *kinds)
+
+
+def side_tables(problem: Problem) -> Options:
+    """The options that are tables, such as a shop's setups."""
+    return {name: value for name, value in problem.options.items() if isinstance(value, dict)}
+
+
+def _mapped(problem: Problem, change: Callable[[np.ndarray], np.ndarray], *kinds: Kind) -> Problem:
+    """With the columns of those kinds changed, and the times in its side tables."""
+    table, sides = compact(problem), side_tables(problem)
+    for column in columns_in(problem, table, *kinds):
+        table[column.name] = change(table[column.name].to_numpy())
+    for option, name, values in _times_in_options(problem):
+        sides[option][name] = change(values).tolist()
+    return problem.replace(table, **sides)
+
+
+def _times_in_options(problem: Problem) -> Iterator[tuple[str, str, np.ndarray]]:
+    tables = side_tables(problem)
+    for option in definition_of(problem).OPTIONS:
+        for column in option.columns if option.name in tables else ():
+            if column.numeric:
+                yield option.name, column.name, np.array(tables[option.name][column.name], float)
