@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+from jitsched import limits
 from jitsched.checking.case import Case
 from jitsched.checking.culprits import Culprits
 from jitsched.checking.equivalence import fit_objective, formula
@@ -65,11 +66,10 @@ class ModelCase(Case):
         if fit.relation is None:
             if not run.misprices:
                 return None
-            verdict = Verdict.DISAGREE if fit.settled else Verdict.INCONCLUSIVE
-            return self.say(
-                verdict,
-                f"{prices} {fit.text}",
-                cause=Cause.WRONG_OBJECTIVE if fit.settled else None,
+            if fit.settled:
+                return self.disagree(Cause.WRONG_OBJECTIVE, f"{prices} {fit.text}")
+            return self._optimum_is_dearer(prices) or self.say(
+                Verdict.INCONCLUSIVE, f"{prices} {fit.text}"
             )
         if fit.relation.factor * run.program.sense < 0:
             sense = "minimises" if run.program.sense > 0 else "maximises"
@@ -79,6 +79,16 @@ class ModelCase(Case):
             replace(self.report, model=self.run.result), formula=formula(fit.relation)
         )
         return self.disagree(Cause.WRONG_OBJECTIVE, prices) if self.run.misprices else None
+
+    def _optimum_is_dearer(self, prices: str) -> Report | None:
+        """No scaling or shift moves an optimum. This settles a dual, which cannot be pinned."""
+        if self.has_side_rule or self.run.answer.status is not Status.OPTIMAL or self.price is None:
+            return None
+        margin = self.allowed / limits.TOLERANCE**0.5  # its schedule may have half the digits
+        if (rival := self.rival_below(self.price - margin).witness) is None:
+            return None
+        message = f"{prices} That is the model's optimum, but {self.describe(rival)}."
+        return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, message)
 
     def _compared(self) -> Report:
         run, exact, model = self.run, self.exact, self.run.result

@@ -7,6 +7,7 @@ import pytest
 
 import jitsched
 from jitsched import EarlyTardy, InputError, audit
+from jitsched.catalog import CATALOG
 from jitsched.checking.audit import hunt
 from tests.checking.people import OVEN, by_due_date, cleaning, pairs_model
 
@@ -122,3 +123,31 @@ def test_a_hang_is_an_error_on_a_small_instance_and_a_limit_on_a_large_one(monke
         audit("due-date", hangs_from(3))
     found = audit("due-date", hangs_from(7), instances=30)
     assert found.passed and "to 6 jobs" in str(found) and "did not return" in str(found)
+
+
+def edited(problem, formulation, right, wrong):
+    source, names = CATALOG[problem].formulation(formulation).source, {}
+    assert right in source
+    exec(source.replace(right, wrong), names)
+    return names["build"]
+
+
+def test_a_horizon_that_is_cut_by_a_share():
+    build = edited("machine-time", "big-m", "upper=last", "upper=0.9 * last")
+    assert audit("machine-time", build, max_jobs=3, time_limit=120).report.cause == "too-tight"
+
+
+def test_a_wrong_dual_is_refuted_although_it_cannot_be_pinned():
+    table = {"processing": [2, 3, 1], "due": [3, 7, 8], "speed_cost": [1, 2, 3]}
+    problem = jitsched.MachineSpeed(table, lateness_cost=4)
+    report = jitsched.check(problem, edited("machine-speed", "dual", "sum(2 *", "sum(3 *"))
+    assert report.cause == "wrong-objective" and report.witness is not None
+
+
+@pytest.mark.parametrize("problem", ["early-tardy", "max-penalty", "machine-time"])
+def test_twins_keep_to_the_weights_that_are_left_out(problem):
+    def solve(instance):
+        assert (instance.jobs[["early_weight", "tardy_weight"]] == 1).all(axis=None)
+        return jitsched.solve(instance)
+
+    assert audit(problem, solve, without=["weight"], instances=70, max_jobs=2).passed

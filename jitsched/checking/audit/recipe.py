@@ -124,6 +124,8 @@ class Recipe:
         match slot.style:
             case "digits":
                 problem = styles.with_many_digits(problem, random)
+            case "scaled" if slot.turn >= 4 and slot.turn % 3 == 1:
+                problem = styles.put_off(problem)
             case "scaled":
                 problem = styles.scaled_up(problem, slot.turn)
             case "crowded":

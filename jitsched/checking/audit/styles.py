@@ -35,6 +35,16 @@ def scaled_up(problem: Problem, turn: int) -> Problem:
     return problem.replace(table.assign(**{name: table[name] * weights for name in varied}))
 
 
+def put_off(problem: Problem) -> Problem:
+    """The same lengths at much later times. Catches a horizon that is cut by a share."""
+    table, delay = compact(problem), np.ceil(10 * extent(problem))
+    for column in columns_in(problem, table, Kind.TIME):
+        table[column.name] = table[column.name].where(
+            table[column.name] == column.default, table[column.name] + delay
+        )
+    return problem.replace(table)
+
+
 def crowded(problem: Problem, random: np.random.Generator) -> Problem:
     """Jobs of about one length, all due at once. Catches a short horizon, and missing pairs."""
     table = compact(problem)
