@@ -145,7 +145,7 @@ def test_a_wrong_dual_is_refuted_although_it_cannot_be_pinned():
 
 
 @pytest.mark.parametrize("problem", ["early-tardy", "max-penalty", "machine-time"])
-def test_twins_keep_to_the_weights_that_are_left_out(problem):
+def test_all_styles_keep_to_the_weights_that_are_left_out(problem):
     def solve(instance):
         assert (instance.jobs[["early_weight", "tardy_weight"]] == 1).all(axis=None)
         return jitsched.solve(instance)

@@ -83,6 +83,7 @@ class Recipe:
         random = np.random.default_rng([self.seed, slot.number, *([again] if again else [])])
         if self.like is None:
             problem = self._styled(self._plain(random, slot.size), slot, random)
+            problem = self._without_left_out(problem)
             if stretch != 1 and extent(problem) < styles.ORDINARY:
                 problem = stretched(problem, stretch)
             problem = self._furnished(problem, random)
