@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import pandas as pd
 from typer import Argument, Option
 
 import jitsched
@@ -16,7 +17,8 @@ from jitsched.errors import InputError, ModelError, counted
 from jitsched.io import writing
 from jitsched.io.documents import Document, document
 from jitsched.io.files import check_target
-from jitsched.problems.base import definition_of
+from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.shop import Shop
 
 _EXITS = {
     "error": Exit.BAD_INPUT,
@@ -128,10 +130,17 @@ def _mark(name: str, found: Audit) -> Document:
         "unfinished": found.unfinished,
         "declined": found.declined,
         "counterexample": None if problem is None else writing.problem_table(problem),
+        "counterexample_parts": _parts(problem),
         "report": report.to_dict() if report else None,
         "notes": found.notes,
         "at_smaller_scale": found.at_smaller_scale and _mark(name, found.at_smaller_scale),
     }
+
+
+def _parts(problem: Problem | None) -> dict[str, pd.DataFrame]:
+    """A shop's machines, setups and breaks, as far as it has them."""
+    parts = writing.shop_parts(problem) if isinstance(problem, Shop) else {}
+    return {name: part for name, part in parts.items() if len(part)}
 
 
 def _show(name: str, found: Audit, mark: Document) -> None:
@@ -142,6 +151,9 @@ def _show(name: str, found: Audit, mark: Document) -> None:
     size = counted(len(problem), definition_of(problem).data.noun)
     terminal.say(f"A counterexample to {name}, with {size}:")
     terminal.show(mark["counterexample"])
+    for title, part in mark["counterexample_parts"].items():
+        terminal.say(f"Its {title}:")
+        terminal.show(part)
     terminal.say()
     show_schedules(found.report)
     terminal.headline(f"fail ({found.report.cause})", f": {name}")

@@ -1,6 +1,7 @@
 """The shop under audits, side rules, finished plans and sweeps."""
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -139,6 +140,15 @@ def test_a_planner_s_file_is_judged_in_working_time(cli, tmp_path):
     plan.write_text("job,machine,start\nA,M1,2027-03-22 08:00\nB,M1,2027-03-22 11:00\n")
     overlapping = cli(*map(str, command))
     assert overlapping.code == 1 and "B starts 1 before A ends on M1" in overlapping.out
+
+
+def test_a_counterexample_is_shown_and_saved_with_its_setups(cli):
+    source = CATALOG["shop"].formulation("successor").source
+    Path("mine.py").write_text(source.replace("problem.setup(None, k)", "0"))
+    mine = ["--objective", "completion", "--out", "case.csv", "--features", "machine,setups"]
+    shown = cli("audit", "shop", "mine.py", *mine).out
+    assert "with 1 job" in shown and ("Its setups:" in shown or "setup\n" in shown)
+    assert cli("check", "shop", "case.csv", *mine[:2], "--model", "mine.py").code == 1
 
 
 def test_a_sweep_gives_generated_jobs_the_families_of_the_setups():

@@ -48,7 +48,11 @@ def shrink(problem: Problem, still_fails: Callable[[Problem], bool]) -> Problem:
 
     changed = True
     while changed:
-        changed = simplify(_fewer_rows) | simplify(_plainer_columns) | simplify(_plainer_shop)
+        changed = simplify(_fewer_rows)
+        if simplify(_plainer_shop):
+            changed = True  # it may now need fewer rows, which is the cheaper thing to try
+            continue
+        changed |= simplify(_plainer_columns)
         for column in definition_of(problem).COLUMNS:
             for row in problem.jobs.index if column.numeric else []:
                 changed |= simplify(_rounder_cell, row, column.name, column.default)
@@ -79,11 +83,13 @@ def _plainer_columns(problem: Problem) -> Iterator[Change]:
 
 
 def _plainer_shop(problem: Problem) -> Iterator[Change]:
-    """Without a list of machines or predecessors, or with fewer setups, breaks or machines."""
+    """Without a column or a cell of names, or with fewer setups, breaks or machines."""
     if not isinstance(problem, Shop):
         return
     table = compact(problem)
-    for name in (name for name in ("machine", "after") if name in table):
+    for name in table.columns.intersection(["machine", "after", "family", "due"]):
+        yield partial(problem.replace, table.drop(columns=name), machines=problem.machines)
+    for name in table.columns.intersection(["machine", "after"]):
         for row in table.index[table[name] != ""]:
             yield partial(
                 problem.replace, _with_cell(table, row, name, ""), machines=problem.machines
