@@ -147,7 +147,7 @@ def test_a_counterexample_is_shown_and_saved_with_its_setups(cli):
     Path("mine.py").write_text(source.replace("problem.setup(None, k)", "0"))
     mine = ["--objective", "completion", "--out", "case.csv", "--features", "machine,setups"]
     shown = cli("audit", "shop", "mine.py", *mine).out
-    assert "with 1 job" in shown and ("Its setups:" in shown or "setup\n" in shown)
+    assert "with 2 jobs" in shown and ("Its setups:" in shown or "setup\n" in shown)
     assert cli("check", "shop", "case.csv", *mine[:2], "--model", "mine.py").code == 1
 
 

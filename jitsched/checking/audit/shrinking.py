@@ -83,7 +83,7 @@ def _plainer_columns(problem: Problem) -> Iterator[Change]:
 
 
 def _plainer_shop(problem: Problem) -> Iterator[Change]:
-    """Without a column or a cell of names, or with fewer setups, breaks or machines."""
+    """Without a column or a cell of names, or with less of setups, breaks or machines."""
     if not isinstance(problem, Shop):
         return
     table = compact(problem)
@@ -98,6 +98,11 @@ def _plainer_shop(problem: Problem) -> Iterator[Change]:
         rows = pd.DataFrame(side, dtype=object)
         for dropped in (rows.index, *([row] for row in rows.index)):
             yield partial(problem.replace, **{name: rows.drop(dropped)})
+        if name == "setups":
+            for most in (1, 2, 10):
+                yield partial(
+                    problem.replace, setups=rows.assign(time=rows["time"].clip(upper=most))
+                )
     if len(problem.machines) > 1:
         yield partial(problem.replace, machines=problem.machines[:-1])
 
