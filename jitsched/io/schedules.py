@@ -65,7 +65,7 @@ def _stored_rows(content: bytes) -> list[dict[str, object]] | None:
         return None
     if document and all(isinstance(start, int | float) for start in document.values()):
         return [{"id": name, "start": start} for name, start in document.items()]
-    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if str(version := document.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise InputError(f"It has the format version {version}. Upgrade jitsched to read it.")
     if isinstance(document.get("exact"), dict):  # a report; under a side rule, the model's counts
         document = document["exact" if document.get("restriction_price") is None else "model"]
