@@ -15,7 +15,7 @@ from jitsched.checking.probing import Probe
 from jitsched.checking.sampling import random_changes, random_plans
 from jitsched.errors import counted, figure
 from jitsched.problems.plan import Plan
-from jitsched.running.model_run import Relation
+from jitsched.running.model_run import ModelRun, Relation
 
 _MOST_REJECTED = 12  # of each kind
 
@@ -24,6 +24,7 @@ class _Sample(NamedTuple):
     price: float
     objective: float
     error: float  # how far off the price may be
+    gap: float  # and the objective, by the solver's own bound
 
 
 class Fit(NamedTuple):
@@ -37,7 +38,7 @@ def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
     samples: list[_Sample] = []
     for sample in islice(_samples(probe, best), enough):
         samples.append(sample)
-        if (relation := _relation(samples, probe.run.program.sense)) is None:
+        if (relation := _relation(samples, probe.run)) is None:
             shown = [samples[0], *sorted(samples[1:], key=lambda s: s.price)[-1:], sample]
             pairs = ", ".join(
                 dict.fromkeys(f"{_short(s.price)} at {_short(s.objective)}" for s in shown)
@@ -81,31 +82,47 @@ def _samples(probe: Probe, best: Plan | None) -> Iterator[_Sample]:
             ):
                 continue
             seen.add(key)
-            if not feasible(plan) or (objective := probe.objective_at(plan)[0]) is None:
+            objective, answer = probe.objective_at(plan) if feasible(plan) else (None, None)
+            if objective is None or answer is None:
                 rejected += 1
                 continue
             error = definition.precision.allowance(plan) + definition.precision.swing(
                 plan, probe.margin
             )
-            yield _Sample(definition.price(plan), objective, error)
+            gap = 0.0 if answer.bound is None else abs(run.program.sense * objective - answer.bound)
+            yield _Sample(definition.price(plan), objective, error, gap)
 
 
-def _relation(samples: list[_Sample], sense: int) -> Relation | None:
-    """The line through the cheapest and the dearest, if all the others lie on it."""
-    low, high = min(samples), max(samples)
-    factor = float(sense)
-    if high.price - low.price > 100 * (low.error + high.error):
-        factor = (high.objective - low.objective) / (high.price - low.price)
-    for rounded in (float(f"{factor:.3g}"), factor):  # a round factor is preferred
-        offset = low.objective - rounded * low.price
-        offset = 0.0 if abs(offset) <= abs(rounded) * low.error else offset
-        if rounded and all(
-            abs(s.objective - rounded * s.price - offset)
-            <= abs(rounded) * (s.error + low.error) + 1e-12 * abs(s.objective)
-            for s in samples
-        ):
-            return Relation(rounded, offset)
+def _relation(samples: list[_Sample], run: ModelRun) -> Relation | None:
+    """The plainest line on which all the samples lie.
+
+    It passes through the model's own answer if it can, so that no rounding comes between the two.
+    """
+    low = min(samples)
+    assert run.claimed is not None and run.evaluation is not None
+    for factor in filter(None, _factors(low, max(samples), run.program.sense)):
+        room = abs(factor) * low.error + low.gap
+        own = run.claimed - factor * run.evaluation.objective
+        plain = 0.0 if abs(own) <= abs(factor) * low.error / 2 else own
+        for offset in (plain, low.objective - factor * low.price):
+            if all(
+                abs(s.objective - factor * s.price - offset)
+                <= abs(factor) * s.error + s.gap + room + 1e-12 * abs(s.objective)
+                for s in samples
+            ):
+                return Relation(factor, offset)
     return None
+
+
+def _factors(low: _Sample, high: _Sample, sense: int) -> Iterator[float]:
+    """Round ones first. Two costs that are close together say little about a slope."""
+    spread, errors = high.price - low.price, low.error + high.error
+    slopes = [(high.objective - low.objective) / spread] if spread > 2 * errors else []
+    if spread <= 100 * errors:
+        share = high.objective / high.price if abs(high.price) > 100 * errors else 0.0
+        slopes = [sense, *([share] if share * sense > 0 else []), *slopes]
+    for slope in slopes:
+        yield from (float(f"{slope:.3g}"), slope)
 
 
 def formula(relation: Relation) -> str:

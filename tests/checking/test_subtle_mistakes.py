@@ -1,7 +1,10 @@
 """What the audit's special instances are for, and what it says besides the counterexample."""
 
+import runpy
 import time
+from pathlib import Path
 
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
@@ -151,3 +154,22 @@ def test_all_styles_keep_to_the_weights_that_are_left_out(problem):
         return jitsched.solve(instance)
 
     assert audit(problem, solve, without=["weight"], instances=70, max_jobs=2).passed
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        (
+            "quadratic_tardiness_in_thousands",
+            {"due": [0, 0], "deadline": [1, None], "tardy_weight": [0, 1]},
+        ),
+        (
+            "quote_longest_first",
+            {"processing": [7.0008, 3.93795, 5.68815, 2.6253, 8.31345, 8.31345, 5.2506, 7.0008]},
+        ),
+    ],
+)
+def test_a_scaled_objective_is_not_accused_over_rounding_or_close_costs(name, table):
+    model = runpy.run_path(str(Path(__file__).parents[2] / f"benchmarks/right_models/{name}.py"))
+    problem = jitsched.read(source=pd.DataFrame(table), **model["AUDIT"])
+    assert jitsched.check(problem, model["build"]).verdict == "agree"
