@@ -34,7 +34,7 @@ def test_a_sweep_records_every_kind_of_ending_and_goes_on(tmp_path):
         model_file(tmp_path / "crash.py", "import os; os._exit(9)"),
         model_file(tmp_path / "hang.py", "import time; time.sleep(600)"),
         model_file(tmp_path / "raises.py", "1 / 0"),
-        model_file(tmp_path / "wrong.py", "problem = problem.replace(early='0')"),
+        model_file(tmp_path / "wrong.py", "problem = problem.replace(tardy='0')"),
     ]
     path = Path(__file__).parents[2] / "data/max-penalty-paper.csv"
     rows = jitsched.bench(

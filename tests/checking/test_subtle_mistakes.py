@@ -144,7 +144,7 @@ def test_a_wrong_dual_is_refuted_although_it_cannot_be_pinned():
     table = {"processing": [2, 3, 1], "due": [3, 7, 8], "speed_cost": [1, 2, 3]}
     problem = jitsched.MachineSpeed(table, lateness_cost=4)
     report = jitsched.check(problem, edited("machine-speed", "dual", "sum(2 *", "sum(3 *"))
-    assert report.cause == "wrong-objective" and report.witness is not None
+    assert report.cause == "wrong-objective" and "but a schedule costs" in report.message
 
 
 @pytest.mark.parametrize("problem", ["early-tardy", "max-penalty", "machine-time"])

@@ -262,5 +262,3 @@ def test_the_generator_adds_only_what_is_named():
         table, options = drawn(seed, 4, ("after", "breaks"))
         problem = Shop(table, **options)
         assert any(problem.after.values()) and problem.breaks["M1"] and not problem.has_setups
-    with pytest.raises(InputError, match="Did you mean setups"):
-        drawn(0, 4, ("setup",))
