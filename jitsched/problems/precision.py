@@ -62,3 +62,14 @@ class Precision:
     def allowance(self, plan: Plan) -> float:
         """The difference from the plan's price that counts as none."""
         return limits.TOLERANCE * max(self.cost_unit, self.scale(plan)) + self.noise(plan)
+
+
+def common_step(lengths: np.ndarray, largest_time: float) -> float | None:
+    """The longest step of which all the lengths are multiples, as far as floats can tell."""
+    for parts in (1, 10, 60, 100, 1000, 3600, 10_000, 100_000, 1_000_000):
+        scaled = lengths * parts
+        whole = np.rint(scaled)
+        error = ROUNDING * largest_time * parts
+        if error < 1e-3 and np.abs(scaled - whole).max() <= error:
+            return int(np.gcd.reduce(whole.astype(np.int64))) / parts or None
+    return None

@@ -16,12 +16,12 @@ from jitsched.problems.definition import Definition
 from jitsched.problems.job_data import JobData
 from jitsched.problems.origin import counted_from, origin_for
 from jitsched.problems.plan import Evaluation, Plan, Violation
-from jitsched.problems.precision import Precision
+from jitsched.problems.precision import Precision, common_step
 from jitsched.problems.referee import Referee
 from jitsched.problems.schedule_form import Figures, ScheduleForm
 from jitsched.problems.schema import Column, Kind, Option, OptionKind, Options
 from jitsched.problems.shop_costs import OBJECTIVES, WITHOUT_DUE, ShopCosts, ShopPrecision
-from jitsched.problems.shop_horizon import begun_by, common_step, done_by
+from jitsched.problems.shop_horizon import begun_by, done_by
 from jitsched.problems.shop_plans import ShopDecisions, ShopForm, machines_of
 from jitsched.problems.shop_rules import ShopReferee
 from jitsched.problems.shop_tables import FIRST

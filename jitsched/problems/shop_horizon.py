@@ -1,8 +1,6 @@
-"""The stretch of time, and the step, on which some optimal schedule of a shop lies."""
+"""The stretch of time in which some optimal schedule of a shop lies."""
 
 import numpy as np
-
-from jitsched.problems.precision import ROUNDING
 
 
 def done_by(begin: float, work: float, longest: float, breaks: np.ndarray) -> float:
@@ -22,14 +20,3 @@ def done_by(begin: float, work: float, longest: float, breaks: np.ndarray) -> fl
 def begun_by(end: float, work: float, longest: float, breaks: np.ndarray) -> float:
     """The mirror image: no job starts before this, if all run as late as they can until `end`."""
     return -done_by(-end, work, longest, -breaks[::-1, ::-1])
-
-
-def common_step(lengths: np.ndarray, largest_time: float) -> float | None:
-    """The longest step of which all the lengths are multiples, as far as floats can tell."""
-    for parts in (1, 10, 60, 100, 1000, 3600, 10_000, 100_000, 1_000_000):
-        scaled = lengths * parts
-        whole = np.rint(scaled)
-        error = ROUNDING * largest_time * parts
-        if error < 1e-3 and np.abs(scaled - whole).max() <= error:
-            return int(np.gcd.reduce(whole.astype(np.int64))) / parts or None
-    return None

@@ -10,7 +10,7 @@ import pandas as pd
 from jitsched.errors import InputError
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Plan, Violation
-from jitsched.problems.precision import ROUNDING
+from jitsched.problems.precision import common_step
 from jitsched.problems.referee import Referee
 from jitsched.problems.schema import Options
 from jitsched.problems.sorting import stable_order
@@ -69,13 +69,7 @@ class SingleMachineDefinition(WindowDefinition):
         reach = max(kinks, default=0.0)
         offsets = np.clip(np.concatenate(times), first - reach, last + reach) - first
         lengths = np.concatenate([offsets, data["processing"], kinks])
-        for parts in (1, 10, 60, 100, 1000, 3600, 10_000, 100_000, 1_000_000):
-            scaled = lengths * parts
-            whole = np.rint(scaled)
-            error = ROUNDING * (abs(last) + reach) * parts
-            if error < 1e-3 and np.abs(scaled - whole).max() <= error:
-                return int(np.gcd.reduce(whole.astype(np.int64))) / parts or None
-        return None
+        return common_step(lengths, abs(last) + reach)
 
     def moved(self, origin: float) -> Self:
         twin = super().moved(origin)
