@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import pandas as pd
 from typer import Argument, Option
 
 import jitsched
@@ -17,8 +16,7 @@ from jitsched.errors import InputError, ModelError, counted
 from jitsched.io import writing
 from jitsched.io.documents import Document, document
 from jitsched.io.files import check_target
-from jitsched.problems.base import Problem, definition_of
-from jitsched.problems.shop import Shop
+from jitsched.problems.base import definition_of
 
 _EXITS = {
     "error": Exit.BAD_INPUT,
@@ -130,17 +128,11 @@ def _mark(name: str, found: Audit) -> Document:
         "unfinished": found.unfinished,
         "declined": found.declined,
         "counterexample": None if problem is None else writing.problem_table(problem),
-        "counterexample_parts": _parts(problem),
+        "counterexample_parts": {} if problem is None else writing.given_parts(problem),
         "report": report.to_dict() if report else None,
         "notes": found.notes,
         "at_smaller_scale": found.at_smaller_scale and _mark(name, found.at_smaller_scale),
     }
-
-
-def _parts(problem: Problem | None) -> dict[str, pd.DataFrame]:
-    """A shop's machines, setups and breaks, as far as it has them."""
-    parts = writing.shop_parts(problem) if isinstance(problem, Shop) else {}
-    return {name: part for name, part in parts.items() if len(part)}
 
 
 def _show(name: str, found: Audit, mark: Document) -> None:

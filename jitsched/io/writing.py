@@ -108,8 +108,15 @@ def problem_table(problem: Problem) -> pd.DataFrame:
     return table
 
 
-def shop_parts(shop: Shop) -> dict[str, pd.DataFrame]:
+def given_parts(problem: Problem) -> dict[str, pd.DataFrame]:
+    """A shop's machines, setups and breaks, as far as it has them."""
+    return {name: part for name, part in _every_part(problem).items() if len(part)}
+
+
+def _every_part(shop: Problem) -> dict[str, pd.DataFrame]:
     """Its machines, setups and breaks as tables, each of them empty if it was not given."""
+    if not isinstance(shop, Shop):
+        return {}
     options, clock = shop.options, definition_of(shop).data.clock
     breaks = pd.DataFrame(options["breaks"] or {"start": [], "end": []})
     for name in ("start", "end"):
@@ -130,17 +137,15 @@ def write_problem(path: FilePath, problem: Problem, inputs: Iterable[FilePath | 
     """
     inputs = [*inputs, *definition_of(problem).data.files]
     extension, table = check_target(path, TABLE_FORMATS, inputs), problem_table(problem)
-    every_part = shop_parts(problem) if isinstance(problem, Shop) else {}
-    parts = {name: part for name, part in every_part.items() if len(part)}
     if extension == ".xlsx":
-        write_workbook(path, {problem.name: table, **parts})
+        write_workbook(path, {problem.name: table, **given_parts(problem)})
     elif extension == ".json":
-        write_text(path, dumps(document(rows=table, **parts)) + "\n")
+        write_text(path, dumps(document(rows=table, **given_parts(problem))) + "\n")
     else:
         # A file left by another shop would be read back with this one, so it is emptied.
         beside = {
             path_beside(path, name): part
-            for name, part in every_part.items()
+            for name, part in _every_part(problem).items()
             if len(part) or path_beside(path, name).exists()
         }
         for target in beside:
