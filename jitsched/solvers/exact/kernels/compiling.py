@@ -1,5 +1,6 @@
 """Numba, loaded only when an instance is large enough to repay it."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from types import FunctionType
@@ -7,34 +8,44 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from jitsched.solvers.exact.kernels.pauses import PAUSES, listen_to_numba
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Starting Numba takes longer than interpreting a kernel on arrays of up to this many rows.
 INTERPRET_UP_TO = 64
+# The order of this many jobs is chosen with no compiling at all.
+FEW_JOBS = 12
 
 _DISPATCHERS: list[Any] = []
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any], always: bool = False, **options: bool) -> None:
+    def __init__(
+        self, function: Callable[..., Any], most_interpreted: float = math.inf, **options: bool
+    ) -> None:
         update_wrapper(self, function)
         self._function = function
-        self._always = always
+        self._most_interpreted = most_interpreted
         self._options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     def __call__(self, *arguments: object) -> Any:
-        if self._always or _longest(arguments) > INTERPRET_UP_TO:
+        if self._most_interpreted < 0 or _rows(arguments) > min(
+            self._most_interpreted, INTERPRET_UP_TO
+        ):
             return self.compiled(*arguments)
         with np.errstate(all="ignore"):
-            return self._function(*arguments)
+            return self.plain(*arguments)
 
     @cached_property
     def compiled(self) -> Any:
         import numba
 
+        listen_to_numba()
         try:
             compiled = numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # neither the package's folder nor the user's cache is writable
+            PAUSES.can_be_kept = False
             compiled = numba.njit(**self._options)(self._function)
         _DISPATCHERS.append(compiled)
         return compiled
@@ -92,7 +103,12 @@ def step_kernel(function: Function) -> Function:
 
 def heavy_kernel(function: Function) -> Function:
     """Compile a function that does much work even on tiny arrays."""
-    return cast(Function, _Kernel(function, always=True))
+    return cast(Function, _Kernel(function, most_interpreted=-1))
+
+
+def search_kernel(function: Function) -> Function:
+    """Compile a function whose work can grow steeply with its arrays, unless the jobs are few."""
+    return cast(Function, _Kernel(function, most_interpreted=FEW_JOBS))
 
 
 def interpreted(function: Function) -> Function:
@@ -113,19 +129,11 @@ def _viewed(argument: object) -> object:
     return argument
 
 
-def _longest(argument: object) -> int:
+def _rows(argument: object) -> int:
+    """The length of the longest column. A table, such as the tape of penalties, does not count."""
     if isinstance(argument, np.ndarray):
-        return len(argument)
-    return max(map(_longest, argument), default=0) if isinstance(argument, tuple) else 0
-
-
-def prepare(function: Any, *arguments: object) -> bool:
-    """Make a kernel ready for these arguments. True if that took compiling, not just the cache."""
-    import numba
-
-    misses = sum(function.compiled.stats.cache_misses.values())
-    function.compiled.compile(tuple(map(numba.typeof, arguments)))
-    return sum(function.compiled.stats.cache_misses.values()) > misses
+        return len(argument) if argument.ndim == 1 else 0
+    return max(map(_rows, argument), default=0) if isinstance(argument, tuple) else 0
 
 
 def count_ready() -> int:

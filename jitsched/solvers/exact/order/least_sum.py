@@ -72,7 +72,7 @@ class _Part:
         self._reserved = search.seconds_left * (1 - share)  # for the parts that follow
         self._seeds = counter(search.budget.seed % 2**31)
         order = np.arange(len(rows))
-        cost = search.call(time_optimally, self.instance, order, np.empty(len(rows)))
+        cost = time_optimally(self.instance, order, np.empty(len(rows)))
         self.record = Record(order, np.array([cost, alone[rows].sum(), 0.0]))
 
     @property
@@ -139,7 +139,7 @@ class _Part:
             record.numbers[UNIT] = 1.0 if whole else 0.0
             run(self._time(share), lagrangian.ascend, cells, record, multiplier)
         if provable and self._time(1.0):
-            tail = self.search.call(lagrangian.tails, cells, multiplier, np.empty(len(multiplier)))
+            tail = lagrangian.tails(cells, multiplier, np.empty(len(multiplier)))
             self._prove(cells, rules_for(instance, cells), multiplier, tail)
 
     def _prove(self, *bound: object) -> None:

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
+from jitsched.solvers.exact.kernels.compiling import kernel, search_kernel
 from jitsched.solvers.exact.kernels.jobs import Jobs
 from jitsched.solvers.exact.order.search import Search
 
@@ -57,7 +57,7 @@ def overload(jobs: Jobs, slack: float) -> tuple[np.ndarray, float]:
     return np.sort(rows[: last + 1]), float(excess[last])
 
 
-@heavy_kernel
+@search_kernel
 def _branch_and_bound(
     release: np.ndarray,
     deadline: np.ndarray,

@@ -58,7 +58,7 @@ class LocalSearch:
             for choices in CHOICES:
                 if not drafts or (search.is_open and search.seconds_left > leave):
                     drafts.append(draft := empty_record(shop))
-                    search.call(dispatch, shop, queue.copy(), choices, draft)
+                    dispatch(shop, queue.copy(), choices, draft)
                     self._offer(draft)
         latest = shop.deadline - shop.processing
         return min(drafts, key=lambda draft: np.maximum(draft.start - latest, 0.0).sum())

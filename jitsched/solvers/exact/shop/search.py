@@ -59,10 +59,7 @@ class ShopSearch(TimedSearch):
         """Bound the cost, or find a job that cannot meet its deadline even with no rival."""
         shop, times = self.shop, empty_times(self.shop, 1)
         arguments = shop, empty_lines(shop), np.arange(len(shop.processing)), times
-        if self.is_compiled:
-            hopeless = self.call(_start_alone, *arguments)
-        else:
-            hopeless = interpreted(_start_alone)(*arguments)
+        hopeless = (_start_alone if self.is_compiled else interpreted(_start_alone))(*arguments)
         if hopeless >= 0:
             self.infeasible, self.blamed = True, np.array([hopeless])
             return
@@ -93,9 +90,7 @@ class ShopSearch(TimedSearch):
                 self.blamed = others
 
     def _run(self, seconds: float, kernel: Callable[..., bool], *arguments: object) -> bool:
-        if self.is_compiled:
-            return self.run(seconds, kernel, *arguments)
-        return self.supervise(seconds, interpreted(kernel), *arguments)
+        return self.run(seconds, kernel if self.is_compiled else interpreted(kernel), *arguments)
 
 
 @heavy_kernel
