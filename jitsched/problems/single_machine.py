@@ -57,12 +57,15 @@ class SingleMachineDefinition(WindowDefinition):
 
     @cached_property
     def time_step(self) -> float | None:
+        """The data's step, if some optimal schedule starts every job on it."""
         used = self.early.used + self.tardy.used
-        nothing_early = not self.early.used
-        if not nothing_early and not (
-            self.objective == "sum" and all(penalty.piecewise_linear for penalty in used)
-        ):
-            return None
+        is_linear = self.objective == "sum" and all(penalty.piecewise_linear for penalty in used)
+        return self.data_step if is_linear or not self.early.used else None
+
+    @cached_property
+    def data_step(self) -> float | None:
+        """The longest step of which all lengths, and all times in the horizon, are multiples."""
+        used = self.early.used + self.tardy.used
         data, (first, last) = self.data, self.horizon
         times = [data["release"], data["deadline"], *self.on_time_starts(0.0)]
         kinks = [term.kink for penalty in used for term in penalty.terms]
@@ -73,7 +76,7 @@ class SingleMachineDefinition(WindowDefinition):
 
     def moved(self, origin: float) -> Self:
         twin = super().moved(origin)
-        vars(twin)["time_step"] = self.time_step  # its rounding is that of the original times
+        vars(twin)["data_step"] = self.data_step  # its rounding is that of the original times
         return twin
 
     def chain(self, first: str, last: str) -> np.ndarray:
