@@ -12,6 +12,7 @@ LEVEL_UNITS = 10_000_000
 LEVEL_ASSIGNMENT_UNITS = 10_000  # the cost matrix takes 8 bytes times this squared
 
 TIME_LIMIT = 60.0  # seconds
+MEMORY_LIMIT = 2.0  # gigabytes, for the proof of an order
 TOLERANCE = 1e-6  # on a rule, in time units; on an objective, relative to max(1, |objective|)
 
 

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from jitsched.cli import main
 from jitsched.solvers.exact.kernels import compiling
-from jitsched.solvers.exact.order import choosing
+from jitsched.solvers.exact.order import choosing, least_sum
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -29,6 +29,7 @@ def kernels(request, monkeypatch):
     if request.param == "compiled":
         monkeypatch.setattr(compiling, "INTERPRET_UP_TO", -1)
         monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
+        monkeypatch.setattr(least_sum, "FEW_JOBS", 0)
 
 
 @dataclass

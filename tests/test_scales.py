@@ -12,7 +12,7 @@ import jitsched
 from benchmarks import scales
 from jitsched import EarlyTardy, check
 from jitsched.solvers.algebraic.linear import highs, rational
-from jitsched.solvers.exact.order import subsets
+from jitsched.solvers.exact.order import few_jobs
 
 UNIX = 1_800_000_000
 ONCE_FALSE = [25, 122, 543, 626, 1291, 1901, 6734, 10806]
@@ -159,10 +159,10 @@ def test_a_model_that_cannot_be_built_in_time_is_not_built(monkeypatch):
 
 
 def test_a_search_that_runs_short_of_memory_keeps_its_schedule(monkeypatch):
-    def no_memory():
+    def no_memory(part):
         raise MemoryError
 
-    monkeypatch.setattr(subsets, "empty_states", no_memory)
+    monkeypatch.setattr(few_jobs, "settle", no_memory)
     table = {"processing": np.sqrt(np.arange(2, 10)), "due": np.linspace(8, 9, 8)}
     result = jitsched.solve(EarlyTardy(table, early="x^2", tardy="x^2"))
     assert result.status == "feasible" and result.problem.evaluate(result.schedule).feasible

@@ -14,14 +14,14 @@ from jitsched.io.files import FilePath
 from jitsched.io.schedules import read_schedule
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
-from jitsched.problems.schema import TableLike, positive_number, whole_number
+from jitsched.problems.schema import TableLike, positive_number
 from jitsched.running.result import Result
 from jitsched.running.routes import never_run, run_exact
 from jitsched.running.runs import Run, run_source
 from jitsched.running.schedule_run import ScheduleRun, schedule_run
 from jitsched.running.side_rules import GivenRules, SideRules
 from jitsched.running.sources import GivenModel, ModelSource
-from jitsched.solvers.exact.budget import Budget, Progress
+from jitsched.solvers.exact.budget import Budget, Progress, budget_of
 
 _QUICK = 2.0  # seconds; neighbouring problems are tried only if this one took less
 
@@ -40,6 +40,7 @@ def check(
     relaxation: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
+    memory_limit: float = limits.MEMORY_LIMIT,
 ) -> Report:
     """Say whether a model reaches the problem's true optimum, and if not, why.
 
@@ -55,9 +56,10 @@ def check(
     restricted: the model has a side rule that is not stated, so a dearer optimum agrees.
     certificate_only: run no model, and verify the exact result's certificate instead.
     relaxation: also solve the model without its integrality, for `report.statistics`.
+    seed, progress, memory_limit: for the search for an order, as in `solve`.
     """
     seconds = positive_number(time_limit, "option time_limit")
-    budget = Budget(seconds, whole_number(seed, "option seed"), progress)
+    budget = budget_of(seconds, memory_limit, seed, progress)
     has_model = model is not None or formulation is not None or relaxation
     if certificate_only:
         if has_model or restricted or rules is not None or schedule is not None:

@@ -23,6 +23,7 @@ from jitsched.problems.schema import Column, OptionKind, Options
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each solver run or search.")]
+MemoryLimit = Annotated[float, Option(metavar="GB", help="For the proof of an order.")]
 Model = Annotated[
     str | None,
     Option(

@@ -27,6 +27,7 @@ def check(
     formulation: given.Formulation = None,
     solver: given.Solver = "pyomo",
     time_limit: given.TimeLimit = limits.TIME_LIMIT,
+    memory_limit: given.MemoryLimit = limits.MEMORY_LIMIT,
     restricted: given.Restricted = False,
     certificate_only: Annotated[
         bool, Option("--certificate-only", help="Run no model; verify the exact result's proof.")
@@ -53,6 +54,7 @@ def check(
             restricted=restricted,
             certificate_only=certificate_only,
             relaxation=stats,
+            memory_limit=memory_limit,
             seed=seed,
             progress=progress,
         )

@@ -32,6 +32,7 @@ def solve(
     model: given.Model = None,
     formulation: given.Formulation = None,
     time_limit: given.TimeLimit = limits.TIME_LIMIT,
+    memory_limit: given.MemoryLimit = limits.MEMORY_LIMIT,
     explain: Annotated[bool, Option("--explain", help="Say what limits the optimum.")] = False,
     prices: Annotated[
         bool, Option("--prices", help="What one more unit of each time is worth.")
@@ -67,6 +68,7 @@ def solve(
             time_limit=time_limit,
             formulation=formulation,
             model=model,
+            memory_limit=memory_limit,
             seed=seed,
             progress=progress,
         )

@@ -7,11 +7,11 @@ from jitsched.catalog import entry_of
 from jitsched.errors import InputError, NoTimeToBuild
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
-from jitsched.problems.schema import positive_number, whole_number
+from jitsched.problems.schema import positive_number
 from jitsched.running.result import Result, result_of
 from jitsched.running.runs import run_source
 from jitsched.running.sources import GivenModel, ModelSource
-from jitsched.solvers.exact.budget import Budget, Progress
+from jitsched.solvers.exact.budget import Budget, Progress, budget_of
 from jitsched.solvers.exact.claim import Claim
 from jitsched.solvers.status import Status
 
@@ -25,6 +25,7 @@ def solve(
     model: GivenModel | None = None,
     seed: int = 0,
     progress: Progress | None = None,
+    memory_limit: float = limits.MEMORY_LIMIT,
 ) -> Result:
     """Solve a problem with its exact algorithm, or through a model.
 
@@ -37,13 +38,15 @@ def solve(
         the path of a file that defines `build` or `solve`.
         The status "optimal" then speaks of that model; `check` says if it fits the problem.
     seed, progress: for the search for an order. `progress(objective, bound)` is called as it runs.
+    memory_limit: in gigabytes, for the proof of an order on one machine. If that needs more, the
+        result is the best schedule found, with a bound.
     """
     seconds = positive_number(time_limit, "option time_limit")
     has_model = model is not None or formulation is not None
     if solver == "exact" and has_model:
         raise InputError("The solver exact uses no model. Drop the model, or use the solver pyomo.")
     if solver == "exact" or (solver is None and not has_model):
-        return run_exact(problem, Budget(seconds, whole_number(seed, "option seed"), progress))[0]
+        return run_exact(problem, budget_of(seconds, memory_limit, seed, progress))[0]
     source = ModelSource(model, formulation, seconds=limits.patience(seconds))
     try:
         return run_source(problem, source, str(solver or "pyomo"), seconds).result

@@ -1,4 +1,4 @@
-"""The search for an order: its proofs and its bounds, apart from the luck of the local search."""
+"""The search for an order: few jobs, deadlines, the largest cost, and being stopped."""
 
 import _thread
 import math
@@ -8,58 +8,10 @@ import pytest
 
 import jitsched
 from jitsched import EarlyTardy, MaxPenalty
-from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.solvers.exact.order import choosing, grid, least_sum, subsets
-from tests import oracles
+from jitsched.solvers.exact.order import choosing, few_jobs
+from jitsched.solvers.exact.order.local.improver import Improver
 from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
-
-
-def optimum_on_integers(table):
-    """The plain dynamic program over sets and whole times, with no bound and no dominance."""
-    jobs = oracles.rows(table)
-    time = np.arange(
-        max(max(j["due"], j.get("release", 0)) for j in jobs) + sum(table["processing"]) + 1
-    )
-    best = np.full((2 ** len(jobs), len(time)), np.inf)
-    best[0] = 0
-    for done in range(2 ** len(jobs)):
-        best[done] = np.minimum.accumulate(best[done])
-        for j, job in enumerate(jobs):
-            if not done >> j & 1:
-                length, end = job["processing"], time[job["processing"] :]
-                cost = np.maximum(
-                    job["early_weight"] * (job["due"] - end),
-                    job["tardy_weight"] * (end - job["due"]),
-                )
-                legal = (end - length >= job.get("release", 0)) & (
-                    end <= job.get("deadline", math.inf)
-                )
-                grown = best[done | 1 << j, length:]
-                np.minimum(grown, np.where(legal, best[done, :-length] + cost, np.inf), out=grown)
-    return None if np.isinf(best[-1, -1]) else best[-1, -1]
-
-
-def integer_table(seed, size):
-    random = np.random.default_rng(seed)
-    length = random.integers(1, 9, size)
-    table = {"processing": length, "due": random.integers(0, length.sum(), size)}
-    table |= {
-        "early_weight": random.integers(0, 5, size),
-        "tardy_weight": random.integers(0, 7, size),
-    }
-    kind = seed % 6
-    if kind == 1:
-        table["due"] = np.full(size, table["due"][0])
-    elif kind == 2:
-        table["early_weight"] *= 0
-    elif kind == 3:
-        table["release"] = random.integers(0, length.sum(), size)
-        table["deadline"] = table["release"] + length + random.integers(0, length.sum(), size)
-    elif kind == 4:
-        table["due"] += random.integers(0, 3, size) * 2 * length.sum()
-    elif kind == 5:
-        table |= {name: np.resize(table[name][:2], size) for name in table if name != "due"}
-    return {name: values.tolist() for name, values in table.items()}
+from tests.oracles_order import integer_table, optimum_on_integers, rescaled, tied_table
 
 
 @pytest.fixture(autouse=True)
@@ -67,52 +19,28 @@ def always_search(monkeypatch):
     monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
 
 
-@pytest.fixture
-def no_local_search(monkeypatch):
-    """Leave everything to the bound and the proof, and stop when they do."""
-    monkeypatch.setattr(least_sum._Part, "solve", least_sum._Part._bound_and_prove)
+def test_few_jobs_on_whole_numbers_with_many_ties():
+    for seed in range(60):
+        table = (tied_table if seed % 2 else integer_table)(seed // 2, 9)
+        assert_reaches(jitsched.solve(EarlyTardy(table)), optimum_on_integers(table), 1e-9, seed)
 
 
-@pytest.mark.parametrize("rounded", [False, True], ids=["exact-grid", "rounded-grid"])
-def test_the_proof_alone_finds_the_optimum(no_local_search, monkeypatch, rounded):
-    if rounded:
-        monkeypatch.setattr(SingleMachineDefinition, "time_step", None)
-    for seed in range(72):
-        table = integer_table(seed, 8)
-        result, optimum = jitsched.solve(EarlyTardy(table)), optimum_on_integers(table)
-        assert result.status == ("infeasible" if optimum is None else "optimal"), seed
-        assert result.objective == pytest.approx(optimum), seed
+def test_few_jobs_whose_times_share_no_step():
+    for seed in range(40):
+        table = (tied_table if seed % 2 else integer_table)(seed // 2, 8)
+        problem, optimum = EarlyTardy(rescaled(table, math.pi)), optimum_on_integers(table)
+        assert_reaches(jitsched.solve(problem), optimum and math.pi * optimum, 1e-8, seed)
 
 
-def test_the_proof_alone_with_any_penalties(no_local_search):
+def test_few_jobs_with_any_penalties():
     for case in cases("sum-convex-best", 40, largest=5, seed=11):
         assert_reaches(jitsched.solve(case.problem()), case.optimum(), 1e-8, case)
 
 
-@pytest.mark.parametrize(
-    ("module", "limit", "value"),
-    [(subsets, "MOST_JOBS", 0), (subsets, "MEMORY", 1000), (grid, "MOST_ENTRIES", 60)],
-    ids=["lagrangian-only", "memory-cap", "very-coarse-grid"],
-)
-def test_no_bound_exceeds_the_optimum(no_local_search, monkeypatch, module, limit, value):
-    monkeypatch.setattr(module, limit, value)
-    monkeypatch.setattr(subsets, "MOST_JOBS", 0 if module is grid else subsets.MOST_JOBS)
-    problems = [
-        (EarlyTardy(t), optimum_on_integers(t)) for t in (integer_table(s, 8) for s in range(48))
-    ]
-    problems += [(case.problem(), case.optimum()) for case in cases("sum-convex-best", 30, seed=12)]
-    unproven = 0
-    for problem, optimum in problems:
-        result = jitsched.solve(problem)
-        if optimum is not None:
-            assert result.bound - 1e-7 <= optimum <= result.objective + 1e-7
-            assert problem.evaluate(result.schedule).feasible
-            unproven += result.status == "feasible" and result.gap > 0
-    assert unproven > 10
-
-
 def test_the_local_search_alone_finds_small_optima(monkeypatch):
-    monkeypatch.setattr(least_sum._Part, "solve", lambda part: part._find_schedules(1.0, effort=2))
+    monkeypatch.setattr(
+        few_jobs, "settle", lambda part: Improver(part, 0).search_at_length(part.record, 2)
+    )
     tables = [integer_table(seed, 8) for seed in range(36)]
     found = [jitsched.solve(EarlyTardy(table)).objective for table in tables]
     assert (
@@ -153,7 +81,7 @@ def test_an_order_that_meets_the_deadlines_is_found():
 
 
 def test_a_time_limit_gives_a_feasible_schedule_and_a_bound():
-    problem = EarlyTardy(integer_table(0, 400))
+    problem = EarlyTardy(integer_table(0, 2000))
     result = jitsched.solve(problem, time_limit=0.5)
     assert result.status == "feasible" and "time limit" in result.message
     assert 0 <= result.bound < result.objective and problem.evaluate(result.schedule).feasible
@@ -161,11 +89,11 @@ def test_a_time_limit_gives_a_feasible_schedule_and_a_bound():
 
 
 def test_ctrl_c_returns_the_best_schedule():
-    problem, seen = EarlyTardy(integer_table(0, 400)), []
+    problem, seen = EarlyTardy(integer_table(0, 2000)), []
 
     def progress(objective, bound):
         seen.append(objective)
-        if len(seen) == 3:
+        if len(set(seen)) == 2 and seen.count(objective) == 1:
             _thread.interrupt_main()
 
     result = jitsched.solve(problem, progress=progress)

@@ -136,6 +136,11 @@ def _rows(argument: object) -> int:
     return max(map(_rows, argument), default=0) if isinstance(argument, tuple) else 0
 
 
+def can_keep_code() -> bool:
+    """Whether Numba finds a folder for the compiled code. It looks as soon as it is handed any."""
+    return bool(_Kernel(_rows).compiled and PAUSES.can_be_kept)
+
+
 def count_ready() -> int:
     """Grows whenever a kernel is compiled or loaded, which lets a benchmark leave that out."""
     return sum(len(dispatcher.overloads) for dispatcher in _DISPATCHERS)

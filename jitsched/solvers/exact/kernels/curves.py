@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from jitsched.solvers.exact.kernels.compiling import inner_kernel
+from jitsched.solvers.exact.kernels.compiling import inner_kernel, step_kernel
 
 END, TERM, X, CONSTANT, ADD, MULTIPLY, POWER, EXP, LOG, ABS = range(10)
 CODE, FIRST, SECOND, THIRD, VALUE, SLOPE = range(6)  # the tape's columns
@@ -46,6 +46,15 @@ def cost(tape: np.ndarray, curve: int, weight: float, x: float) -> float:
 def slope(tape: np.ndarray, curve: int, weight: float, x: float) -> float:
     """The weighted penalty's slope just right of x."""
     return weight * value_and_slope(tape, curve, x)[1] if weight > 0 and x >= 0 else 0.0
+
+
+@step_kernel
+def penalty(tape: np.ndarray, curve: int, weight: float, x: float) -> tuple[float, float]:
+    """`cost` and `slope` at once, and not inlined, for kernels that need them in many places."""
+    if weight == 0:
+        return 0.0, 0.0
+    value, rise = value_and_slope(tape, curve, x)
+    return (weight * value if x > 0 else 0.0), weight * rise
 
 
 @inner_kernel

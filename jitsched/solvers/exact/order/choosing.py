@@ -10,7 +10,7 @@ from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.claim import Claim
 from jitsched.solvers.exact.kernels.jobs import single_machine_jobs
-from jitsched.solvers.exact.order import least_maximum, least_sum, windows
+from jitsched.solvers.exact.order import deadlines, least_maximum, least_sum
 from jitsched.solvers.exact.order.search import Search
 from jitsched.solvers.exact.timing.line import time_order
 from jitsched.solvers.status import Status
@@ -25,13 +25,12 @@ def choose_order(problem: SingleMachineDefinition, budget: Budget) -> Claim:
         if len(problem) <= MOST_ENUMERATED:
             _try_every_order(search)
         else:
-            windows.find_first_order(search)
+            deadlines.find_first_order(search)
         if search.infeasible:
             return _infeasible(search)
         if search.order is not None and search.upper > search.lower:
             (least_maximum if problem.objective == "max" else least_sum).improve(search)
-        timed_out = search.seconds_left <= 0
-        reason = "The time limit was reached" if timed_out else "Rounding stopped the search"
+        reason = _reason_for_ending(search)
     except KeyboardInterrupt:
         details, reason = {"interrupted": True}, "Interrupted"
     except MemoryError:
@@ -48,6 +47,13 @@ def choose_order(problem: SingleMachineDefinition, budget: Budget) -> Claim:
     return Claim(Status.FEASIBLE, plan, bound=search.lower, details=details, message=message)
 
 
+def _reason_for_ending(search: Search) -> str:
+    if search.reached_memory_limit:
+        return f"The memory limit of {search.budget.memory / 1e9:g} GB was reached"
+    timed_out = search.seconds_left <= 0
+    return "The time limit was reached" if timed_out else "Rounding stopped the search"
+
+
 def _try_every_order(search: Search) -> None:
     for order in permutations(range(len(search.problem))):
         search.offer(np.array(order))
@@ -55,7 +61,7 @@ def _try_every_order(search: Search) -> None:
 
 
 def _infeasible(search: Search) -> Claim:
-    rows, amount = windows.overload(search.jobs, search.slack)
+    rows, amount = deadlines.overload(search.jobs, search.slack)
     if len(rows):
         proof = Overload(tuple(search.problem.data.ids[rows]), amount)
         return Claim(Status.INFEASIBLE, certificate=proof)

@@ -1,76 +1,117 @@
-"""Time cut into cells, with a lower bound on what each job costs if it starts in each.
+"""Time cut into cells, and a lower bound on what a job costs if it starts in one.
 
-If the problem has a step on which some optimum lies, the cells are those steps and the grid is
-exact. Otherwise lengths are rounded down and each cell takes its cheapest start. Every schedule
-then maps to one on the grid that costs no more, so a bound on the grid is a bound on the problem.
+Put each job of a schedule in the cell in which it starts. That gives a schedule on the grid whose
+`price` is no higher, so a bound on the grid is a bound on the problem.
 """
 
-from collections.abc import Iterator
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from jitsched.solvers.exact.kernels.compiling import heavy_kernel
-from jitsched.solvers.exact.order.instance import Instance, job_cost
+from jitsched.solvers.exact.kernels.compiling import helper_kernel
+from jitsched.solvers.exact.kernels.curves import penalty
+from jitsched.solvers.exact.order.instance import Instance
+from jitsched.solvers.exact.order.part import Part
+from jitsched.solvers.exact.order.windows import Windows
 
-MOST_ENTRIES = 32_000_000  # 256 MB
+# What a grid rounds: nothing, since an optimum lies on it; the starts; or the lengths as well.
+NOTHING, STARTS, LENGTHS = range(3)
 
 
 class Grid(NamedTuple):
-    cost: np.ndarray  # [cell, job]; infinite where the job may not start
-    length: np.ndarray  # in cells; 0 for a job that is shorter than one
     first: float  # the time at which cell 0 begins
     step: float
-    width: float  # how much later than its cell's beginning a job may start: 0 or `step`
+    cells: int  # the last job ends by the beginning of this cell
+    length: np.ndarray  # of each job, in cells. One more job, of length 1, stands for idle time
+    may_idle: bool
+    rounds: int
 
 
-def empty_grids(
-    instance: Instance, first: float, last: float, exact_step: float | None, entries: float
-) -> Iterator[Grid]:
-    """The grid for a horizon, of about `entries` costs at most. `first` must lie on the step.
+def whole_grid(part: Part) -> Grid | None:
+    """The grid on which no length is rounded, if the times have a common step."""
+    first, last, step, holds_optimum = part.horizon
+    if step is None:
+        return None
+    processing = part.instance.jobs.processing
+    if not holds_optimum:  # a cell has to be short beside a job
+        step /= math.ceil(64 * step / processing.mean())
+    length = np.append(np.rint(processing / step), 1).astype(np.int64)
+    if not length.all():
+        return None
+    cells, rounds = round((last - first) / step), NOTHING if holds_optimum else STARTS
+    return Grid(first, step, cells, length, bool(cells > length[:-1].sum()), rounds)
 
-    A very fine exact grid comes after a rounded one, on which multipliers are tuned far sooner.
+
+def rounded_grid(part: Part, step: float) -> Grid:
+    """Lengths are rounded down, so a job that is shorter than a cell takes no time at all."""
+    first, last = part.horizon.first, part.horizon.last
+    length = np.append(np.floor(part.instance.jobs.processing / step), 1).astype(np.int64)
+    return Grid(first, step, round((last - first) / step), length, True, LENGTHS)
+
+
+def cells_within(instance: Instance, grid: Grid, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+    """Each job's first and last cell to start in."""
+    low = (windows.earliest - instance.slack - grid.first) / grid.step
+    high = (windows.latest + instance.slack - grid.first) / grid.step
+    low = np.ceil(low - 1e-6) if grid.rounds == NOTHING else np.floor(low)
+    if grid.rounds == STARTS:  # releases lie on this grid
+        low = np.maximum(low, np.rint((instance.jobs.earliest - grid.first) / grid.step))
+    high = np.minimum(np.floor(high + 1e-6), grid.cells - grid.length[:-1])
+    return np.maximum(low, 0).astype(np.int64), high.astype(np.int64)
+
+
+def narrowed(windows: Windows, grid: Grid, jobs: np.ndarray, starts: np.ndarray) -> Windows:
+    """The windows around the cells in which the jobs can still start."""
+    low, high = np.full(len(grid.length), grid.cells), np.full(len(grid.length), -1)
+    np.minimum.at(low, jobs, starts)
+    np.maximum.at(high, jobs, starts)
+    is_on_paths, width = grid.length[:-1] > 0, grid.rounds != NOTHING
+    earliest = np.where(is_on_paths, grid.first + low[:-1] * grid.step, -np.inf)
+    latest = np.where(is_on_paths, grid.first + (high[:-1] + width) * grid.step, np.inf)
+    return windows.within(Windows(earliest, latest))
+
+
+@helper_kernel
+def price(instance: Instance, grid: Grid, job: int, cell: int) -> float:
+    """What a job costs on the grid, in a cell that lies within its release and deadline."""
+    jobs, begin = instance.jobs, grid.first + cell * grid.step
+    if grid.rounds == STARTS:
+        return _tangent(instance, job, begin, begin + grid.step)
+    if grid.rounds == LENGTHS:  # the cheapest start in the cell
+        best = min(jobs.early_before[job], begin + grid.step, jobs.latest[job])
+        begin = max(begin, best, jobs.earliest[job])
+    return cost_at(instance, job, begin)
+
+
+@helper_kernel
+def _tangent(instance: Instance, job: int, begin: float, end: float) -> float:
+    """The tangent to a job's cost at the end of a cell, taken at the cell's beginning.
+
+    Jobs that run back to back lie equally far into their cells. If they are timed optimally and
+    could move, their total cost is rising by the end of the cells. So the sum of these tangents
+    rises too, and is least at the beginning. Only the curvature within one cell is lost.
     """
-    processing = instance.jobs.processing
-
-    def of(step: float, width: float, length: np.ndarray) -> Grid:
-        cost = np.empty((int((last - first) / step + 0.5) + 1, len(processing)))
-        return Grid(cost, length.astype(np.int64), first, step, width)
-
-    finest = (last - first) * len(processing) / min(entries, MOST_ENTRIES)
-    fine = processing.mean() / (16 * min(len(processing), 20))
-    exact = exact_step if exact_step and exact_step >= finest else 0.0
-    if exact < fine / 4:
-        rounded = max(fine, 10 * finest)  # more rounds of tuning gain more than more cells
-        yield of(rounded, rounded, np.floor(processing / rounded))
-    # Rounding leaves near-ties that must be tried one by one, which only a few jobs can afford.
-    if exact and (exact >= fine / 4 or len(processing) > 12):
-        yield of(exact, 0.0, np.rint(processing / exact))
+    jobs = instance.jobs
+    if end <= jobs.early_before[job]:
+        gap = jobs.early_before[job] - end
+        cost, fall = penalty(jobs.tape, jobs.early_curve[job], jobs.early_weight[job], gap)
+        return cost + fall * (end - begin)
+    end -= 1e-9 * (end - begin) + instance.slack  # short of any kink that lies at the end
+    if end <= jobs.tardy_after[job]:
+        return 0.0
+    gap = end - jobs.tardy_after[job]
+    cost, rise = penalty(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], gap)
+    return cost - rise * (end - begin) if rise < np.inf else -np.inf
 
 
-@heavy_kernel
-def fill(instance: Instance, grid: Grid, stop: np.ndarray) -> tuple[bool, bool]:
-    """Price the grid. Says whether that was finished, and whether all costs are exact integers."""
-    jobs, (cells, count), slack = instance.jobs, grid.cost.shape, instance.slack
-    earliest, latest = jobs.earliest, jobs.latest
-    early_before, tardy_after = jobs.early_before, jobs.tardy_after
-    early_rate, tardy_rate = instance.early_rate, instance.tardy_rate
-    whole = grid.width == 0
-    for cell in range(cells):
-        if stop[0]:
-            return False, False
-        time = grid.first + cell * grid.step
-        for job in range(count):
-            low, high = max(time, earliest[job]), min(time + grid.width, latest[job])
-            if low > high + slack or cell + grid.length[job] >= cells:
-                grid.cost[cell, job] = np.inf
-                continue
-            start = max(low, min(early_before[job], high))
-            if instance.linear:
-                early = early_rate[job] * (early_before[job] - start)
-                price = max(early, tardy_rate[job] * (start - tardy_after[job]), 0.0)
-            else:
-                price = job_cost(jobs, job, start)
-            grid.cost[cell, job] = price
-            whole = whole and price == np.rint(price)
-    return True, whole
+@helper_kernel
+def cost_at(instance: Instance, job: int, start: float) -> float:
+    """What a job costs at a start, whatever its release and deadline."""
+    jobs = instance.jobs
+    earliness, tardiness = jobs.early_before[job] - start, start - jobs.tardy_after[job]
+    if instance.linear:
+        return max(instance.early_rate[job] * earliness, instance.tardy_rate[job] * tardiness, 0.0)
+    if earliness > 0:
+        return penalty(jobs.tape, jobs.early_curve[job], jobs.early_weight[job], earliness)[0]
+    return penalty(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness)[0]

@@ -8,15 +8,23 @@ from jitsched.solvers.exact.kernels.jobs import Jobs
 
 
 def independent_groups(jobs: Jobs) -> tuple[np.ndarray, np.ndarray]:
-    """Number the jobs by groups whose horizons do not meet, and give each group's horizon."""
+    """Number the jobs by groups whose horizons do not meet, and give each group's horizon.
+
+    A job that may end as late as it likes for nothing comes last, in a group of its own.
+    """
     ideal = np.maximum(jobs.earliest, np.minimum(jobs.early_before, jobs.latest))
-    pays_early = (jobs.early_weight > 0) & (jobs.tape[jobs.early_curve, curves.CODE] != curves.END)
+    pays_early = _pays(jobs, jobs.early_weight, jobs.early_curve)
     settled = np.where(pays_early, ideal, jobs.earliest)  # from here on, waiting gains nothing
-    rows = np.argsort(settled, stable=True)
+    can_wait = ~_pays(jobs, jobs.tardy_weight, jobs.tardy_curve) & np.isinf(jobs.latest)
+    rows = np.flatnonzero(~can_wait)[np.argsort(settled[~can_wait], stable=True)]
     sizes, horizons = _merge(jobs.earliest[rows], settled[rows], jobs.processing[rows])
-    group = np.empty(len(rows), dtype=np.int64)
+    group = len(sizes) + np.cumsum(can_wait) - 1
     group[rows] = np.repeat(np.arange(len(sizes)), sizes)
     return group, horizons
+
+
+def _pays(jobs: Jobs, weight: np.ndarray, curve: np.ndarray) -> np.ndarray:
+    return (weight > 0) & (jobs.tape[curve, curves.CODE] != curves.END)
 
 
 @kernel

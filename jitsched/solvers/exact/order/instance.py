@@ -1,15 +1,13 @@
-"""What the kernels for a sum objective share: the jobs, their costs, and the record so far."""
+"""What the kernels for a sum objective share: the jobs, their costs, and the timing of an order."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from jitsched.solvers.exact.kernels import curves
-from jitsched.solvers.exact.kernels.compiling import heavy_kernel, inner_kernel, kernel
+from jitsched.solvers.exact.kernels.compiling import inner_kernel, kernel, search_kernel
 from jitsched.solvers.exact.kernels.jobs import Jobs, is_piecewise_linear, work_before
 from jitsched.solvers.exact.timing.min_sum import convex_times, piecewise_linear_times
-
-UPPER, LOWER, UNIT = range(3)
 
 
 class Instance(NamedTuple):
@@ -19,13 +17,6 @@ class Instance(NamedTuple):
     linear: bool  # if so, the two arrays below are the whole cost for each unit of time
     early_rate: np.ndarray
     tardy_rate: np.ndarray
-
-
-class Record(NamedTuple):
-    """Kernels update this in place, so it is current whenever they are stopped."""
-
-    order: np.ndarray
-    numbers: np.ndarray  # the order's cost, a lower bound, and a unit that divides every cost or 0
 
 
 def instance_of(jobs: Jobs, slack: float) -> Instance:
@@ -50,26 +41,6 @@ def common_due_date(instance: Instance) -> float | None:
     return float(due[0]) if common else None
 
 
-@kernel
-def cutoff(record: Record) -> float:
-    """A schedule has to cost this much or less to count as better than the record."""
-    upper = record.numbers[UPPER]
-    return upper - max(0.999 * record.numbers[UNIT], 1e-9 * upper, 1e-300)
-
-
-@kernel
-def is_closed(record: Record) -> bool:
-    return record.numbers[LOWER] > cutoff(record)
-
-
-@kernel
-def submit(record: Record, order: np.ndarray, cost: float) -> None:
-    if cost < record.numbers[UPPER]:
-        for place in range(len(order)):
-            record.order[place] = order[place]
-        record.numbers[UPPER] = cost
-
-
 @inner_kernel
 def job_cost(jobs: Jobs, job: int, start: float) -> float:
     """What a job costs at a start, whatever its release and deadline."""
@@ -80,6 +51,17 @@ def job_cost(jobs: Jobs, job: int, start: float) -> float:
     return curves.cost(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness)
 
 
+@inner_kernel
+def job_slope(jobs: Jobs, job: int, start: float) -> float:
+    """How fast that cost rises with the start. At a due date it counts as 0."""
+    earliness, tardiness = jobs.early_before[job] - start, start - jobs.tardy_after[job]
+    if earliness > 0:
+        return -curves.slope(jobs.tape, jobs.early_curve[job], jobs.early_weight[job], earliness)
+    if tardiness > 0:
+        return curves.slope(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness)
+    return 0.0
+
+
 @kernel
 def job_costs(jobs: Jobs, start: np.ndarray) -> np.ndarray:
     costs = np.empty(len(start))
@@ -88,13 +70,13 @@ def job_costs(jobs: Jobs, start: np.ndarray) -> np.ndarray:
     return costs
 
 
-@heavy_kernel
+@search_kernel
 def time_optimally(instance: Instance, order: np.ndarray, start: np.ndarray) -> float:
     """Fill in the best start for each place of an order. Returns the cost, infinite if none fit."""
     return time_between(instance, order, start, -np.inf, np.inf)
 
 
-@heavy_kernel
+@search_kernel
 def time_between(
     instance: Instance, order: np.ndarray, start: np.ndarray, opens: float, closes: float
 ) -> float:

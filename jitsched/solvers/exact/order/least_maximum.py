@@ -1,6 +1,6 @@
 """The order with the least maximum cost.
 
-A budget turns each job's costs into a window, and `windows.fit` says whether some order fits them
+A budget turns each job's costs into a window, and `deadlines.fit` says whether some order fits them
 all. An order that fits is timed optimally and lowers the upper bound; a proof that none does raises
 the lower one. Trials bisect the gap from below and from above, and try a hair below its top, where
 failure is a proof of optimality. Each has a limit on nodes, which grows when nothing else helps.
@@ -10,11 +10,9 @@ from itertools import count
 
 import numpy as np
 
-from jitsched.solvers.exact.kernels.compiling import kernel
-from jitsched.solvers.exact.kernels.curves import reach
-from jitsched.solvers.exact.kernels.jobs import Jobs
-from jitsched.solvers.exact.order import windows
+from jitsched.solvers.exact.order import deadlines
 from jitsched.solvers.exact.order.search import Search
+from jitsched.solvers.exact.order.windows import affordable_starts
 
 
 def improve(search: Search) -> None:
@@ -30,23 +28,13 @@ def improve(search: Search) -> None:
             nodes, undecided = 8 * nodes, []
         trial = ((search.lower + below) / 2, (above + top) / 2, top)[turn % 3] if turn else 0.0
 
-        earliest, latest = _windows(search.jobs, trial, search.problem.reach, search.slack)
-        verdict, order = windows.fit(search, earliest, latest, nodes)
-        if verdict == windows.IMPOSSIBLE:
+        earliest, latest = affordable_starts(search.jobs, trial, search.problem.reach)
+        latest += search.slack
+        verdict, order = deadlines.fit(search, earliest, latest, nodes)
+        if verdict == deadlines.IMPOSSIBLE:
             search.lower = trial
-        elif verdict == windows.UNDECIDED:
+        elif verdict == deadlines.UNDECIDED:
             undecided.append(trial)
         else:
             search.offer(order)
             fits = trial  # below the order's cost, if it fits only by rounding
-
-
-@kernel
-def _windows(jobs: Jobs, budget: float, span: float, slack: float) -> tuple[np.ndarray, np.ndarray]:
-    earliest, latest = jobs.earliest.copy(), jobs.latest + slack
-    for job in range(len(earliest)):
-        before = reach(jobs.tape, jobs.early_curve[job], jobs.early_weight[job], budget, span)
-        after = reach(jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], budget, span)
-        earliest[job] = max(earliest[job], jobs.early_before[job] - before)
-        latest[job] = min(latest[job], jobs.tardy_after[job] + after)
-    return earliest, latest

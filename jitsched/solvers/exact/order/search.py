@@ -58,10 +58,14 @@ class Search(TimedSearch):
         super().__init__(budget)
         self.problem, self.jobs = problem, jobs
         self.order: np.ndarray | None = None
+        self.reached_memory_limit = False
 
         # An overrun this small is rounding. Forgiving it only relaxes the problem.
         local = problem.horizon[1] - problem.origin
         self.slack = ROUNDING * (problem.origin + len(problem) * abs(local))
+
+    def note_memory_limit(self) -> None:
+        self.reached_memory_limit = True
 
     def offer(self, order: np.ndarray) -> bool:
         """Time an order, and keep it if it is the best so far."""

@@ -14,7 +14,7 @@ from jitsched.solvers.exact import single_machine
 from jitsched.solvers.exact.budget import Budget
 from jitsched.solvers.exact.claim import Claim
 
-# Up to this many jobs nothing is compiled, which early-tardy's search for an order cannot promise.
+# Up to this many jobs the shop's own search needs no compiling, and can say whom to blame.
 NEVER_COMPILED = 6
 
 

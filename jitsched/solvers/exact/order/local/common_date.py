@@ -10,11 +10,9 @@ import numpy as np
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
 from jitsched.solvers.exact.order.instance import (
     Instance,
-    Record,
-    is_closed,
-    submit,
     time_optimally,
 )
+from jitsched.solvers.exact.order.record import Record, is_closed, submit
 
 
 def v_shape(instance: Instance) -> tuple[np.ndarray, np.ndarray]:

@@ -8,16 +8,14 @@ work does not grow with the number of jobs.
 import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel
-from jitsched.solvers.exact.order.dynasearch import apply_move
 from jitsched.solvers.exact.order.instance import (
     Instance,
-    Record,
-    is_closed,
     job_cost,
-    submit,
     time_between,
     time_optimally,
 )
+from jitsched.solvers.exact.order.local.dynasearch import apply_move
+from jitsched.solvers.exact.order.record import Record, is_closed, submit
 
 _SURROUNDINGS = 6  # jobs on each side of a move that are timed again
 

@@ -8,20 +8,23 @@ Each new order is then timed optimally. At a local optimum, a few random swaps g
 import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
-from jitsched.solvers.exact.kernels.curves import cost, slope
+from jitsched.solvers.exact.kernels.curves import penalty
 from jitsched.solvers.exact.order.instance import (
     Instance,
-    Record,
-    is_closed,
-    submit,
+    job_slope,
     time_optimally,
 )
+from jitsched.solvers.exact.order.record import Record, is_closed, submit
 
 SPAN = 100  # the longest stretch that one move covers
 _SWAP, _FORWARD, _BACKWARD = range(3)
-# The columns of the table of places. One row holds all that pricing a job needs.
-_EARLIEST, _LATEST, _EARLY, _TARDY, _EARLY_WEIGHT, _TARDY_WEIGHT, _EARLY_CURVE, _TARDY_CURVE = (
-    range(8)
+# All that pricing the job at one place needs, side by side in memory.
+_PLACE = np.dtype(
+    [
+        *((name, np.float64) for name in ("earliest", "latest", "early_before", "tardy_after")),
+        *((name, np.float64) for name in ("early_weight", "tardy_weight")),
+        *((name, np.int64) for name in ("early_curve", "tardy_curve")),
+    ]
 )
 
 
@@ -66,18 +69,18 @@ def _apply_best_moves(
     instance: Instance, order: np.ndarray, start: np.ndarray, least_gain: float, stop: np.ndarray
 ) -> bool:
     count, linear, tape = len(order), instance.linear, instance.jobs.tape
-    length, table = instance.jobs.processing[order], _places(instance, order)
+    length, places = instance.jobs.processing[order], _places(instance, order)
 
     def price(place: int, time: float) -> float:
-        if time < table[place, _EARLIEST] or time > table[place, _LATEST]:
+        job = places[place]
+        if time < job.earliest or time > job.latest:
             return np.inf
-        earliness, tardiness = table[place, _EARLY] - time, time - table[place, _TARDY]
-        early_weight, tardy_weight = table[place, _EARLY_WEIGHT], table[place, _TARDY_WEIGHT]
+        earliness, tardiness = job.early_before - time, time - job.tardy_after
         if linear:
-            return max(early_weight * earliness, tardy_weight * tardiness, 0.0)
+            return max(job.early_weight * earliness, job.tardy_weight * tardiness, 0.0)
         if earliness > 0:
-            return cost(tape, int(table[place, _EARLY_CURVE]), early_weight, earliness)
-        return cost(tape, int(table[place, _TARDY_CURVE]), tardy_weight, tardiness)
+            return penalty(tape, job.early_curve, job.early_weight, earliness)[0]
+        return penalty(tape, job.tardy_curve, job.tardy_weight, tardiness)[0]
 
     now = np.empty(count)
     for place in range(count):
@@ -118,36 +121,24 @@ def _apply_best_moves(
 
 @kernel
 def _places(instance: Instance, order: np.ndarray) -> np.ndarray:
-    jobs, table = instance.jobs, np.empty((len(order), 8))
+    jobs, places = instance.jobs, np.empty(len(order), _PLACE)
     early_weight = instance.early_rate if instance.linear else jobs.early_weight
     tardy_weight = instance.tardy_rate if instance.linear else jobs.tardy_weight
     for place, job in enumerate(order):
-        row = table[place]
-        row[_EARLIEST] = jobs.earliest[job] - 2 * instance.slack
-        row[_LATEST] = jobs.latest[job] + 2 * instance.slack
-        row[_EARLY], row[_TARDY] = jobs.early_before[job], jobs.tardy_after[job]
-        row[_EARLY_WEIGHT], row[_TARDY_WEIGHT] = early_weight[job], tardy_weight[job]
-        row[_EARLY_CURVE], row[_TARDY_CURVE] = jobs.early_curve[job], jobs.tardy_curve[job]
-    return table
+        row = places[place]
+        row.earliest = jobs.earliest[job] - 2 * instance.slack
+        row.latest = jobs.latest[job] + 2 * instance.slack
+        row.early_before, row.tardy_after = jobs.early_before[job], jobs.tardy_after[job]
+        row.early_weight, row.tardy_weight = early_weight[job], tardy_weight[job]
+        row.early_curve, row.tardy_curve = jobs.early_curve[job], jobs.tardy_curve[job]
+    return places
 
 
 @kernel
 def _slopes_so_far(instance: Instance, order: np.ndarray, start: np.ndarray) -> np.ndarray:
-    jobs, sums = instance.jobs, np.zeros(len(order) + 1)
+    sums = np.zeros(len(order) + 1)
     for place, job in enumerate(order):
-        earliness, tardiness = (
-            jobs.early_before[job] - start[place],
-            start[place] - jobs.tardy_after[job],
-        )
-        sums[place + 1] = sums[place]
-        if earliness > 0:
-            sums[place + 1] -= slope(
-                jobs.tape, jobs.early_curve[job], jobs.early_weight[job], earliness
-            )
-        elif tardiness > 0:
-            sums[place + 1] += slope(
-                jobs.tape, jobs.tardy_curve[job], jobs.tardy_weight[job], tardiness
-            )
+        sums[place + 1] = sums[place] + job_slope(instance.jobs, job, start[place])
     return sums
 
 

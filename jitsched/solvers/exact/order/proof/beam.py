@@ -1,0 +1,143 @@
+"""Schedules from stage 1: a beam search through the slots that remembers which jobs it has run.
+
+At each cell only the few most promising beginnings are kept. A beginning is judged by its cost less
+its jobs' multipliers, plus a *regret* for each job that it has yet to run: how much dearer than the
+cheapest path is the cheapest one that starts this job from now on. Nothing here is part of a proof.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jitsched.solvers.exact.kernels.compiling import heavy_kernel, helper_kernel
+from jitsched.solvers.exact.order.bitsets import add, copy_set, has
+from jitsched.solvers.exact.order.proof.labels import avoiding
+from jitsched.solvers.exact.order.proof.slots import Slots
+
+_MOST_PLACES = 256  # a wider beam spends its time on keeping itself in order
+_MOST_REGRETS = 500_000  # for all the jobs together, so several cells may have to share one
+_BEGINNING = np.dtype(
+    [
+        ("score", np.float64),
+        ("cost", np.float64),
+        ("key", np.int64),  # the same for the same set of jobs
+        ("job", np.int32),  # the last one
+        ("parent", np.int32),  # its place in the beam of the cell in which that job starts
+    ]
+)
+
+
+class Beams(NamedTuple):
+    kept: np.ndarray  # [cell, place], best first
+    done: np.ndarray  # [cell, place]: a set of jobs
+
+
+def widest(slots: Slots, memory: float) -> int:
+    bytes_a_place = _BEGINNING.itemsize + 8 * (len(slots.length) // 64 + 1)
+    return min(int(memory / (bytes_a_place * len(slots.begins))), _MOST_PLACES)
+
+
+def starts(
+    slots: Slots, multiplier: np.ndarray, gap: float, width: int, stop: np.ndarray
+) -> np.ndarray:
+    """Each job's cell in a schedule that is likely to be good. NaN for any that found no place."""
+    cells, count = len(slots.begins) - 1, len(multiplier) - 1
+    period = cells * count // _MOST_REGRETS + 1
+    before, after = slots.costs_before(multiplier), slots.costs_after(multiplier)
+    regret = np.full((cells // period + 1, count + 1), np.inf)
+    _cheapest_through(slots, multiplier, before, after, period, regret)
+    regret = np.minimum.accumulate(regret[::-1])[::-1] - before["best"][-1]
+    regret = np.minimum(regret, 10 * gap)  # a job that has missed its slots can be fitted in later
+    regret[:, count] = 0.0
+
+    kept = np.zeros((cells, width), _BEGINNING)
+    kept["score"] = np.inf
+    kept["score"][0, 0] = regret[0].sum()
+    beams = Beams(kept, np.zeros((cells, width, count // 64 + 1), np.int64))
+    key = np.append(np.random.default_rng(0).integers(2**62, size=count), 0)
+    found = np.full(count + 1, np.nan)
+    _search(slots, multiplier, regret, period, key, beams, found, stop)
+    return found[:count]
+
+
+@heavy_kernel
+def _cheapest_through(
+    slots: Slots,
+    multiplier: np.ndarray,
+    before: np.ndarray,
+    after: np.ndarray,
+    period: int,
+    cheapest: np.ndarray,
+) -> None:
+    for end in range(1, len(before)):
+        for slot in range(slots.begins[end], slots.begins[end + 1]):
+            job = slots.job[slot]
+            start, own = end - slots.length[job], slots.price[slot] - multiplier[job]
+            cost = avoiding(before[start], job) + own + avoiding(after[end], job)
+            cheapest[start // period, job] = min(cheapest[start // period, job], cost)
+
+
+@heavy_kernel
+def _search(
+    slots: Slots,
+    multiplier: np.ndarray,
+    regret: np.ndarray,
+    period: int,
+    key: np.ndarray,
+    beams: Beams,
+    found: np.ndarray,
+    stop: np.ndarray,
+) -> None:
+    kept, done = beams
+    idle, width, last = len(multiplier) - 1, kept.shape[1], 0
+    for end in range(1, len(kept)):
+        if stop[0]:
+            return
+        beam = kept[end]
+        for slot in range(slots.begins[end], slots.begins[end + 1]):
+            job = slots.job[slot]
+            start, own = end - slots.length[job], slots.price[slot] - multiplier[job]
+            change = own - regret[start // period, job]
+            for place in range(width):
+                parent = kept[start, place]
+                if parent.score + change >= beam[width - 1].score:
+                    break
+                if not has(done[start, place], job):
+                    grown = parent.key ^ key[job]
+                    _insert(beam, parent.score + change, parent.cost + own, grown, job, place)
+        for place in range(width):
+            new = beam[place]
+            if new.score == np.inf:
+                break
+            jobs, last = done[end, place], end
+            copy_set(done[end - slots.length[new.job], new.parent], jobs)
+            if new.job != idle:
+                add(jobs, new.job)
+            score, now = new.cost, regret[end // period]
+            for job in range(idle):
+                score += 0.0 if has(jobs, job) else now[job]
+            new.score = score
+    end, place = last, 0
+    for other in range(width):
+        if kept[end, other].score < kept[end, place].score:
+            place = other
+    while end > 0:
+        step = kept[end, place]
+        end, place = end - slots.length[step.job], step.parent
+        found[step.job] = end
+
+
+@helper_kernel
+def _insert(beam: np.ndarray, score: float, cost: float, key: int, job: int, parent: int) -> None:
+    """It takes the place of a dearer one with the same jobs, or else of the worst."""
+    hole = len(beam) - 1
+    for place in range(len(beam)):
+        if beam[place].key == key and beam[place].score < np.inf:
+            if beam[place].cost <= cost:
+                return
+            hole, score = place, min(score, beam[place].score)
+    while hole > 0 and beam[hole - 1].score > score:
+        beam[hole] = beam[hole - 1]
+        hole -= 1
+    new = beam[hole]
+    new.score, new.cost, new.key, new.job, new.parent = score, cost, key, job, parent

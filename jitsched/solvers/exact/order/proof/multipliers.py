@@ -1,0 +1,106 @@
+"""The Lagrange multipliers that stand in for the rule "each job runs once".
+
+A path is paid back a job's multiplier each time it runs the job. A true schedule is paid each one
+once, so the cheapest path's cost plus the sum of the multipliers is a lower bound, whatever they
+are. To raise it, pay more for the jobs that the path leaves out and less for those it repeats.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from jitsched.solvers.exact.order.instance import job_costs
+from jitsched.solvers.exact.order.part import Part
+from jitsched.solvers.exact.timing.multipliers import multipliers as pushes
+
+
+class Path(NamedTuple):
+    cost: float  # less the multipliers; infinite if there is no path
+    jobs: np.ndarray  # last first
+
+
+class Relaxation(Protocol):
+    @property
+    def length(self) -> np.ndarray: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def cheapest_path(self, multiplier: np.ndarray) -> Path: ...
+
+
+class Ascent(NamedTuple):
+    """What a series of steps has found."""
+
+    bound: float
+    faults: np.ndarray  # how often each job was left out or repeated
+
+
+class Multipliers:
+    def __init__(self, part: Part) -> None:
+        self._part = part
+        self.values = _first_guess(part)  # replaced but never changed, so it is safe to share
+        self.quantum = 0.0  # to which costs have been rounded in ruling out neighbours
+        self._stride = 0.5  # the share of the gap that a step aims to close
+
+    @property
+    def refund(self) -> float:
+        """What turns a path's cost into a bound."""
+        return self._refund_of(self.values)
+
+    def _refund_of(self, values: np.ndarray) -> float:
+        """Their sum, less all that rounding could hide."""
+        rounding = 2.0**-50 * np.abs(values).sum() + self.quantum
+        return float(values.sum() - len(values) * rounding)
+
+    def set_aside(self, is_settled: np.ndarray, values: np.ndarray) -> None:
+        """Fix the multipliers of jobs that every path runs equally often."""
+        self.values = np.append(np.where(is_settled, values, self.values[:-1]), 0.0)
+
+    def ascend(self, relaxation: Relaxation, steps: int, target: float) -> Ascent:
+        """Take steps along conjugate subgradients, and keep the best multipliers that are met.
+
+        Each step goes halfway between the last direction and the new subgradient, which stops the
+        zigzag. A long job's multiplier moves further, since most of it is the price of its time.
+        """
+        part, length = self._part, relaxation.length.astype(float)
+        is_on_paths = np.append(length[:-1] > 0, False)
+        beyond = target + max(part.record.unit[0], 1e-7 * target)  # or it would only be approached
+        trial, best, stride = self.values, -np.inf, max(self._stride, 0.02)
+        direction, faults = np.zeros((2, len(length)))
+        for _ in range(steps):
+            path = relaxation.cheapest_path(trial)
+            bound = path.cost + self._refund_of(trial)
+            missing = is_on_paths - np.bincount(path.jobs, minlength=len(length))
+            faults += np.abs(missing)
+            if bound > best:
+                self.values, best, stride = trial, bound, min(1.1 * stride, 1.0)
+            else:
+                stride *= 0.95
+            if len(path.jobs) == len(part) and not missing.any():
+                part.offer(path.jobs[::-1].copy())
+            if bound > target or not missing.any() or part.stop[0]:
+                break
+            direction = _halfway(direction, missing, length)
+            trial = trial + stride * (beyond - bound) / (length @ direction**2) * length * direction
+        self._stride = stride
+        return Ascent(best, faults[:-1])
+
+
+def _halfway(old: np.ndarray, new: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The sum of two directions, once they are equally long. If they cancel, the new one."""
+    both = new + old * np.sqrt((weight @ new**2) / (weight @ old**2)) if old.any() else new
+    return both if weight @ both**2 > 1e-9 else new
+
+
+def _first_guess(part: Part) -> np.ndarray:
+    """What each job adds to the record: its own cost, and the price of the time that it takes."""
+    order = part.record.order
+    jobs, start = part.instance.jobs.take(order), part.offer(order)
+    assert start is not None
+    before = np.cumsum(jobs.processing) - jobs.processing
+    push = pushes(jobs.less(before), start - before, np.full(len(order), 4 * part.instance.slack))
+    push = np.pad(push, 1, mode="edge")
+    guess = np.zeros(len(order) + 1)  # that of idle time stays 0
+    guess[order] = job_costs(jobs, start) + jobs.processing * (push[:-1] + push[1:]) / 2
+    return np.nan_to_num(guess, posinf=0.0)

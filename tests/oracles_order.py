@@ -1,0 +1,80 @@
+"""Tables of whole numbers, and their optima by a method that shares nothing with the search."""
+
+import math
+
+import numpy as np
+
+from tests import oracles
+
+
+def optimum_on_integers(table, power=1, parts=1):
+    """The plain dynamic program over sets and whole times, with no bound and no dominance.
+
+    Earliness and tardiness are raised to `power`. A job may start at any multiple of 1 / `parts`.
+    """
+    table = rescaled(table, parts)
+    jobs = oracles.rows(table)
+    time = np.arange(
+        max(max(j["due"], j.get("release", 0)) for j in jobs) + sum(table["processing"]) + 1
+    )
+    best = np.full((2 ** len(jobs), len(time)), np.inf)
+    best[0] = 0
+    for done in range(2 ** len(jobs)):
+        best[done] = np.minimum.accumulate(best[done])
+        for j, job in enumerate(jobs):
+            if not done >> j & 1:
+                length, end = job["processing"], time[job["processing"] :]
+                weight = np.where(end < job["due"], job["early_weight"], job["tardy_weight"])
+                cost = weight * (np.abs(end - job["due"]) / parts) ** power
+                legal = (end - length >= job.get("release", 0)) & (
+                    end <= job.get("deadline", math.inf)
+                )
+                grown = best[done | 1 << j, length:]
+                np.minimum(grown, np.where(legal, best[done, :-length] + cost, np.inf), out=grown)
+    return None if np.isinf(best[-1, -1]) else best[-1, -1]
+
+
+def integer_table(seed, size):
+    random = np.random.default_rng(seed)
+    length = random.integers(1, 9, size)
+    table = {"processing": length, "due": random.integers(0, length.sum(), size)}
+    table |= {
+        "early_weight": random.integers(0, 5, size),
+        "tardy_weight": random.integers(0, 7, size),
+    }
+    kind = seed % 6
+    if kind == 1:
+        table["due"] = np.full(size, table["due"][0])
+    elif kind == 2:
+        table["early_weight"] *= 0
+    elif kind == 3:
+        table["release"] = random.integers(0, length.sum(), size)
+        table["deadline"] = table["release"] + length + random.integers(0, length.sum(), size)
+    elif kind == 4:
+        table["due"] += random.integers(0, 3, size) * 2 * length.sum()
+    elif kind == 5:
+        table |= {name: np.resize(table[name][:2], size) for name in table if name != "due"}
+    return {name: values.tolist() for name, values in table.items()}
+
+
+def tied_table(seed, size):
+    """So few different numbers, and so many zeros, that a table has a great many optima."""
+    random = np.random.default_rng([seed, 1])
+    length = random.integers(1, random.integers(2, 5), size)
+    dates = random.integers(0, length.sum() + 3, random.integers(1, 5))
+    table = {"processing": length, "due": random.choice(dates, size)}
+    for side in ("early_weight", "tardy_weight"):
+        table[side] = [random.integers(0, 2, size), np.ones(size, int), length][random.integers(3)]
+    if seed % 3 == 0:
+        table["release"] = random.choice([0, length.sum() // 3], size)
+    if seed % 4 == 0:
+        table["deadline"] = length.sum() + random.choice([-length.sum() // 3, 2, 9], size)
+    return {name: values.tolist() for name, values in table.items()}
+
+
+def rescaled(table, factor):
+    """The same table in another unit of time, in which every linear cost is `factor` times as high."""
+    return {
+        name: values if "weight" in name else [factor * value for value in values]
+        for name, values in table.items()
+    }
