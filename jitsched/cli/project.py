@@ -1,17 +1,23 @@
 """The commands that take no table: reproduce and doctor."""
 
 import logging
+import time
+from typing import Annotated
 
 import pandas as pd
+from typer import Option
 
 import jitsched
 from jitsched.benchmarking import reproduction
 from jitsched.cli import arguments as given
 from jitsched.cli import terminal
 from jitsched.cli.terminal import Exit
+from jitsched.errors import InputError
 from jitsched.io.documents import document
 from jitsched.problems.schema import whole_number
-from jitsched.running import health
+from jitsched.running import health, warming
+from jitsched.solvers.exact.kernels import compiling
+from jitsched.solvers.exact.kernels.pauses import PAUSES
 
 
 def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
@@ -50,12 +56,18 @@ def reproduce(seed: given.Seed = 0, as_json: given.Json = False) -> int:
     )
 
 
-def doctor(as_json: given.Json = False) -> int:
+def doctor(
+    compile_all: Annotated[
+        bool, Option("--compile", help="Compile the exact algorithms now, so that no run waits.")
+    ] = False,
+    as_json: given.Json = False,
+) -> int:
     """List versions, and try a tiny model on each solver found."""
+    extras = {"compile_seconds": _compile_everything()} if compile_all else {}
     versions, solvers = health.versions(), list(health.examine())
     if as_json:
         listed = [solver._asdict() for solver in solvers]
-        terminal.print_json(document(versions=versions, solvers=listed))
+        terminal.print_json(document(versions=versions, solvers=listed, **extras))
     else:
         for name, version in versions.items():
             print(f"{name:<12}{version or 'not installed'}")
@@ -66,4 +78,20 @@ def doctor(as_json: given.Json = False) -> int:
                 f"{solver.solver:<11} {'ok' if solver.works else 'FAILED'} "
                 f"({origin}): {solver.remark}"
             )
+        if compile_all:
+            terminal.say(
+                f"The exact algorithms are compiled. That took {extras['compile_seconds']:.0f} s."
+            )
     return Exit.OK if all(solver.works for solver in solvers if solver.bundled) else Exit.DISAGREE
+
+
+def _compile_everything() -> float:
+    """Returns the seconds that it took."""
+    if not compiling.can_keep_code():
+        raise InputError(
+            "Compiled code cannot be kept: neither jitsched's folder nor your cache folder is "
+            "writable. Set NUMBA_CACHE_DIR to a folder that is, now and in later runs."
+        )
+    began, PAUSES.announced = time.monotonic(), True
+    warming.compile_everything(lambda purpose: terminal.note(f"Compiling the code for {purpose}."))
+    return time.monotonic() - began

@@ -19,6 +19,7 @@ from jitsched.errors import InputError, figure, printable
 from jitsched.io.documents import Document, dumps
 from jitsched.reporting.tables import is_text, text_rows
 from jitsched.running.patience import any_still_running
+from jitsched.solvers.exact.kernels.pauses import PAUSES
 
 ROWS = 21  # longer tables show their two ends
 _COLOURS = {"agree": "green", "optimal": "green", "pass": "green", "disagree": "red", "fail": "red"}
@@ -152,10 +153,12 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def search_progress() -> Iterator[Callable[[float | None, float], None]]:
+    began = time.monotonic()
     with progress_line() as update:
 
         def report(best: float | None, bound: float) -> None:
             found = "no order yet" if best is None else f"best {figure(best)}, bound {bound:.7g}"
-            update(f"Searching: {found}. Ctrl-C stops.")
+            doing = "Compiling" if PAUSES.is_compiling else "Searching"
+            update(f"{doing} ({time.monotonic() - began:.0f} s): {found}. Ctrl-C stops.")
 
         yield report

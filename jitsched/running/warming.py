@@ -1,0 +1,75 @@
+"""Compile every kernel ahead of time, by solving a small table of each kind that needs any."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from jitsched.catalog import entry_named
+from jitsched.generators.draw import Columns
+from jitsched.running.routes import solve
+from jitsched.solvers.exact.kernels.compiling import INTERPRET_UP_TO
+
+_JOBS = INTERPRET_UP_TO + 1
+_SECONDS = 1.0  # for each search, not counting the compiler
+
+
+def compile_everything(say: Callable[[str], None]) -> None:
+    """`say` is told what each step is for, as it begins."""
+    for purpose, solves in _steps():
+        say(purpose)
+        for one in solves:
+            one()
+
+
+def _steps() -> Iterator[tuple[str, list[Callable[[], object]]]]:
+    yield (
+        "timing a given order",
+        [
+            _solving("early-tardy", order="given"),
+            _solving("early-tardy", order="given", tardy="x^2"),
+            _solving("max-penalty"),
+            _solving("machine-time"),
+            _solving("machine-speed"),
+        ],
+    )
+    work = np.arange(_JOBS) * 5.5
+    yield (
+        "choosing the order",
+        [
+            _solving("max-penalty", order="best"),
+            _solving("early-tardy", {"due": np.full(_JOBS, 100)}),
+            _solving("early-tardy", {"due": np.rint(work / 2)}, early="x^2"),
+            _solving("early-tardy", {"due": np.pi * work / 3}, early="x^2"),
+            _solving("early-tardy", {"due": work}, memory_limit=1e-6),
+            _solving("early-tardy", {"deadline": 2 * work[::-1] + 20}),
+        ],
+    )
+    chain: Columns = {
+        "job": list(map(str, range(_JOBS))),
+        "after": ["", *map(str, range(_JOBS - 1))],
+    }
+    yield (
+        "shops",
+        [
+            _solving("shop", machines=2),
+            _solving("shop", jobs=9, machines=2),
+            _solving("shop", chain, machines=2),
+            _solving("shop", chain, objective="max-lateness"),
+            _solving("shop", {"tardy_weight": np.ones(_JOBS)}, objective="tardy-jobs"),
+        ],
+    )
+
+
+def _solving(
+    name: str,
+    columns: Columns | None = None,
+    jobs: int = _JOBS,
+    memory_limit: float = 1.0,
+    **options: Any,
+) -> Callable[[], object]:
+    entry = entry_named(name)
+    table = entry.generator.typical(np.random.default_rng(0), jobs) | (columns or {})
+    problem = entry.problem(table, **options)
+    return partial(solve, problem, time_limit=_SECONDS, memory_limit=memory_limit)

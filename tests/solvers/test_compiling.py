@@ -1,0 +1,82 @@
+"""What is compiled, when, and what the user is told."""
+
+import logging
+import subprocess
+import sys
+import time
+
+from jitsched.solvers.exact.kernels import pauses
+
+A_DOZEN_JOBS = """
+import math, sys
+import jitsched
+from tests.oracles_order import integer_table, rescaled
+
+each_its_own = {"tardy_penalty": [f"{k}*x + x^2 + max(x-{k},0)" for k in range(1, 13)]}
+for seed in range(6):
+    table = integer_table(seed, 12)
+    for problem in (
+        jitsched.EarlyTardy(table),
+        jitsched.EarlyTardy(rescaled(table, math.pi), early="x^2", tardy="x^2"),
+        jitsched.EarlyTardy(table | each_its_own),
+        jitsched.EarlyTardy(table, objective="max"),
+        jitsched.Shop(table),
+    ):
+        assert jitsched.solve(problem).status in ("optimal", "infeasible")
+assert "numba" not in sys.modules
+"""
+
+AFTER_THE_DOCTOR = """
+import importlib, pkgutil
+from jitsched.cli import main
+from jitsched.solvers import exact
+from jitsched.solvers.exact.kernels import compiling
+
+try:
+    main(["doctor", "--compile"])
+except SystemExit as stop:
+    assert stop.code == 0
+for found in pkgutil.walk_packages(exact.__path__, exact.__name__ + "."):
+    for name, kernel in vars(importlib.import_module(found.name)).items():
+        if type(kernel) is compiling._Kernel and name in ENTRIES:
+            assert kernel.compiled.signatures, f"{found.name}.{name} was not compiled"
+"""
+# Kernels that Python calls, one or more for each way through the algorithms.
+ENTRIES = """convex_times piecewise_linear_times least_maximum _serve _urgencies _branch_and_bound
+    iterate anneal _fill _search _join _copy _useful_arcs grow _find_each_without prove dispatch
+    _retime _put_off pull_forward""".split()  # noqa: SIM905
+
+
+def run(program, request):
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=request.config.rootpath, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_a_dozen_jobs_never_start_numba(request):
+    assert run(A_DOZEN_JOBS, request).stderr == ""
+
+
+def test_the_doctor_compiles_every_algorithm(request):
+    done = run(f"ENTRIES = {ENTRIES}\n{AFTER_THE_DOCTOR}", request)
+    assert "The exact algorithms are compiled" in done.stdout
+    assert "doctor --compile" not in done.stderr
+
+
+def test_compiling_is_announced_once_and_stops_the_clock(monkeypatch, caplog):
+    now = [100.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    watch = pauses._Pauses()
+    with caplog.at_level(logging.WARNING, "jitsched"):
+        for _ in range(2):
+            now[0] += 1
+            watch.begin()
+            watch.begin()  # a kernel that the first one calls
+            now[0] += 20
+            watch.end()
+            assert watch.is_compiling
+            watch.end()
+    assert watch.clock() == 102 and not watch.is_compiling
+    assert len(caplog.records) == 1 and "once" not in caplog.text
