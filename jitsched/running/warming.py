@@ -40,6 +40,7 @@ def _steps() -> Iterator[tuple[str, list[Callable[[], object]]]]:
         [
             _solving("max-penalty", order="best"),
             _solving("early-tardy", {"due": np.full(_JOBS, 100)}),
+            _solving("early-tardy", {"due": np.full(_JOBS, 100)}, memory_limit=1e-6),
             _solving("early-tardy", {"due": np.rint(work / 2)}, early="x^2"),
             _solving("early-tardy", {"due": np.pi * work / 3}, early="x^2"),
             _solving("early-tardy", {"due": work}, memory_limit=1e-6),

@@ -44,7 +44,7 @@ for found in pkgutil.walk_packages(exact.__path__, exact.__name__ + "."):
 # Kernels that Python calls, one or more for each way through the algorithms.
 ENTRIES = """convex_times piecewise_linear_times least_maximum _serve _urgencies _branch_and_bound
     iterate anneal _fill _search _join _copy _useful_arcs grow _find_each_without prove dispatch
-    _retime _put_off pull_forward""".split()  # noqa: SIM905
+    _retime _put_off _mark_cheap pull_forward""".split()  # noqa: SIM905
 
 
 def run(program, request):

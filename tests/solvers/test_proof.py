@@ -49,6 +49,7 @@ def unaided(monkeypatch):
     monkeypatch.setattr(Improver, "search_briefly", lambda *_: None)
     monkeypatch.setattr(Improver, "search_at_length", raising(Finished))
     monkeypatch.setattr(Scout, "keep_up_with", lambda *_: None)
+    monkeypatch.setattr(Scout, "repair", lambda *_: None)
 
 
 @pytest.fixture
@@ -93,6 +94,20 @@ def test_every_stage_together(unaided, network_only):
     for seed in range(72):
         table = mixed_table(seed, 9)
         assert_reaches(jitsched.solve(EarlyTardy(table)), optimum_on_integers(table), 1e-9, seed)
+
+
+@pytest.mark.parametrize("factor", [1, 0.1], ids=["whole", "tenths"])
+def test_the_v_shape_with_many_equal_ratios(unaided, network_only, untuned, monkeypatch, factor):
+    thin_out_v, uses = Stages.thin_out_v, []
+    monkeypatch.setattr(Stages, "thin_out_v", lambda *given: uses.append(1) or thin_out_v(*given))
+    for seed in range(80):
+        random = np.random.default_rng(seed)
+        length, early, tardy = random.integers(1, 2 + seed % 4, (3, 8)) * [[1 + seed % 3], [1], [1]]
+        table = {"processing": length, "due": np.full(8, random.integers(1, length.sum() + 4))}
+        table |= {"early_weight": factor * early, "tardy_weight": factor * tardy}
+        table = {name: values.tolist() for name, values in table.items()}
+        assert_reaches(jitsched.solve(EarlyTardy(table)), optimum_on_integers(table), 1e-9, seed)
+    assert len(uses) > 40  # in the other tables, the due dates alone decide the order
 
 
 def test_against_the_time_indexed_model(unaided, network_only, monkeypatch):

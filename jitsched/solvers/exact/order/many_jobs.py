@@ -21,6 +21,7 @@ from jitsched.solvers.exact.order.part import OutOfRoom, Part
 from jitsched.solvers.exact.order.proof.scout import Scout
 from jitsched.solvers.exact.order.proof.slots import Slots, fit_into, list_slots
 from jitsched.solvers.exact.order.proof.stages import Stages
+from jitsched.solvers.exact.order.proof.v_shape import v_shape_of
 from jitsched.solvers.exact.order.subsets import proving as subsets
 from jitsched.solvers.exact.order.windows import Windows
 
@@ -34,7 +35,7 @@ def settle(part: Part, seed: int, on_memory_limit: Callable[[], None]) -> None:
     if not _is_within_reach(part):
         improver.search_at_length(part.record, effort=1)
     part.check_in()
-    scout = Scout(part, improver)
+    scout = Scout(part, seed + 1)
     try:
         _prove(part, scout)
     except OutOfRoom:
@@ -53,7 +54,7 @@ def _prove(part: Part, scout: Scout) -> None:
     """Raises `Finished` or `OutOfRoom`, unless no grid is both fine enough and small enough."""
     stages, windows = Stages(part, scout), part.windows()
     rounded, whole = _rounded_grid(part), whole_grid(part)
-    if whole is None or _is_very_fine(part, whole):
+    if whole is None or (_is_very_fine(part, whole) and not v_shape_of(part, whole)):
         windows = _narrow(part, stages, rounded, windows)
     if whole is not None:
         windows = _narrow(part, stages, whole, windows)
@@ -68,7 +69,7 @@ def _prove(part: Part, scout: Scout) -> None:
 
 
 def _is_within_reach(part: Part) -> bool:
-    """Whether stage 1 is likely to settle in good time. It takes about two passes for each job."""
+    """Whether stage 1 is likely to settle in good time. It takes about two passes a job."""
     grid = whole_grid(part)
     if grid is None or _is_very_fine(part, grid):
         grid = _rounded_grid(part)
@@ -109,7 +110,9 @@ def _narrow(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Windows
 
 
 def _stage_one(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Slots | None:
-    """The slots that are left after stage 1, or None if it is too slow or of no use on this grid."""
+    """The slots that stage 1 leaves, or None if it is too slow or of no use on this grid."""
+    if shape := v_shape_of(part, grid):
+        return stages.thin_out_v(shape)
     low, high = cells_within(part.instance, grid, windows)
     most = int(np.maximum(high - low + 1, 0).sum()) + grid.cells
     if max(most, grid.cells * len(part) / 20) > _most_slots(part):
@@ -124,7 +127,7 @@ def _stage_one(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Slot
         return None  # a penalty bends so sharply within one cell that its tangents say nothing
     if grid.rounds == NOTHING:
         part.record.unit[0] = _common_unit(slots.price, part.record.upper[0], len(part))
-    return stages.thin_out(grid, slots)
+    return stages.thin_out(slots)
 
 
 def _common_unit(prices: np.ndarray, cost: float, jobs: int) -> float:

@@ -23,8 +23,6 @@ class Improver:
     def search_briefly(self, record: Record, work: int = 0) -> None:
         """Descend to a local optimum, and go on for about as long as a pass over `work` slots."""
         size = len(self._part)
-        if self._due is not None:
-            self._anneal_split(record, self._due, max(1000 * size, work // 100))
         kicks = work // (40 * size * min(size, dynasearch.SPAN))
         self._run(dynasearch.iterate, record, 5 + kicks)
 
@@ -33,7 +31,9 @@ class Improver:
         size = len(self._part)
         kicks = max(1, 2000 // size)
         if self._due is not None:
-            self._anneal_split(record, self._due, 1000 * size * effort)
+            room = max(self._due - self._instance.jobs.earliest[0], 0.0)
+            sides = common_date.v_shape(self._instance)
+            self._run(common_date.anneal, record, room, *sides, 1000 * size * effort)
         elif self._part.may_idle:  # fit the cooling to the time, at about 200,000 moves a second
             sweeps = min(20 * size * effort, int(2e5 * 0.3 * self._part.seconds / size))
             self._run(retiming.anneal, record, max(sweeps, 2))
@@ -41,21 +41,19 @@ class Improver:
             kicks = 10 * size * effort
         self._run(dynasearch.iterate, record, kicks)
 
-    def descend_from(self, record: Record, starts: np.ndarray) -> None:
-        """Try the order of these times. A job whose time is NaN stays where the record has it."""
-        start = np.empty(len(starts))
-        time_optimally(self._instance, record.order, start)
-        known = start[np.argsort(record.order)]
-        middle = np.where(np.isnan(starts), known, starts) + self._instance.jobs.processing / 2
-        order = np.argsort(middle, stable=True)
-        found = new_record(order, time_optimally(self._instance, order, start), record.lower[0])
-        if found.upper[0] < np.inf:
-            self._run(dynasearch.iterate, found, 2)
-            submit(record, found.order, found.upper[0])
+    def repair(self, record: Record, jobs: np.ndarray) -> None:
+        """Descend from a sequence that may repeat some jobs and leave out others.
 
-    def _anneal_split(self, record: Record, due: float, steps: int) -> None:
-        room = max(due - self._instance.jobs.earliest[0], 0.0)
-        self._run(common_date.anneal, record, room, *common_date.v_shape(self._instance), steps)
+        A job counts where it first comes. One that is left out keeps its place in the record.
+        """
+        listed = jobs[np.sort(np.unique(jobs, return_index=True)[1])]
+        order = record.order.copy()
+        order[np.isin(order, listed)] = listed
+        cost = time_optimally(self._instance, order, np.empty(len(order)))
+        if cost < np.inf:
+            found = new_record(order, cost, record.lower[0])
+            self._run(dynasearch.iterate, found, 1)
+            submit(record, found.order, found.upper[0])
 
     def _run(self, search: Callable[..., None], record: Record, *arguments: object) -> None:
         search(self._instance, record, *arguments, next(self._seeds), self._part.stop)

@@ -6,7 +6,7 @@ far can be thrown away, which makes room to bring the rule back a little at a ti
 left, that schedule is optimal. docs/proof.md follows a small example.
 
     stages        runs the three stages
-    slots         stage 1: no job twice in a row
+    slots         stage 1: no job twice in a row; or the `v_shape`, for a common due date
     neighbours    stage 2: a `network` without neighbours that should trade places
     splitting     stage 3: chosen jobs exactly once, helped by `propagation`
     multipliers   raise each stage's bound, with the shortest paths that `labels` give

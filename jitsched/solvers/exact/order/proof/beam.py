@@ -32,15 +32,17 @@ class Beams(NamedTuple):
     done: np.ndarray  # [cell, place]: a set of jobs
 
 
-def widest(slots: Slots, memory: float) -> int:
-    bytes_a_place = _BEGINNING.itemsize + 8 * (len(slots.length) // 64 + 1)
-    return min(int(memory / (bytes_a_place * len(slots.begins))), _MOST_PLACES)
+def width_for(slots: Slots, work: float, memory: float) -> int:
+    """The beam that takes about as long as a pass over `work` slots, if it fits. It may be 0."""
+    cells, jobs = len(slots.begins), len(slots.length)
+    fitting = memory / (cells * (_BEGINNING.itemsize + 8 * (jobs // 64 + 1)))
+    return int(min(max(work / (cells * jobs), 2), fitting, _MOST_PLACES))
 
 
-def starts(
+def sequence(
     slots: Slots, multiplier: np.ndarray, gap: float, width: int, stop: np.ndarray
 ) -> np.ndarray:
-    """Each job's cell in a schedule that is likely to be good. NaN for any that found no place."""
+    """The jobs in an order that is likely to be good, but for any that found no place."""
     cells, count = len(slots.begins) - 1, len(multiplier) - 1
     period = cells * count // _MOST_REGRETS + 1
     before, after = slots.costs_before(multiplier), slots.costs_after(multiplier)
@@ -55,9 +57,8 @@ def starts(
     kept["score"][0, 0] = regret[0].sum()
     beams = Beams(kept, np.zeros((cells, width, count // 64 + 1), np.int64))
     key = np.append(np.random.default_rng(0).integers(2**62, size=count), 0)
-    found = np.full(count + 1, np.nan)
-    _search(slots, multiplier, regret, period, key, beams, found, stop)
-    return found[:count]
+    last = _search(slots, multiplier, regret, period, key, beams, stop)
+    return _trace(slots, kept, last, kept["score"][last].argmin())[::-1]
 
 
 @heavy_kernel
@@ -85,14 +86,14 @@ def _search(
     period: int,
     key: np.ndarray,
     beams: Beams,
-    found: np.ndarray,
     stop: np.ndarray,
-) -> None:
+) -> int:
+    """Fill the beams. Returns the last cell that any beginning has reached."""
     kept, done = beams
     idle, width, last = len(multiplier) - 1, kept.shape[1], 0
     for end in range(1, len(kept)):
         if stop[0]:
-            return
+            break
         beam = kept[end]
         for slot in range(slots.begins[end], slots.begins[end + 1]):
             job = slots.job[slot]
@@ -113,18 +114,16 @@ def _search(
             copy_set(done[end - slots.length[new.job], new.parent], jobs)
             if new.job != idle:
                 add(jobs, new.job)
-            score, now = new.cost, regret[end // period]
-            for job in range(idle):
-                score += 0.0 if has(jobs, job) else now[job]
-            new.score = score
-    end, place = last, 0
-    for other in range(width):
-        if kept[end, other].score < kept[end, place].score:
-            place = other
-    while end > 0:
-        step = kept[end, place]
-        end, place = end - slots.length[step.job], step.parent
-        found[step.job] = end
+            new.score = new.cost + _regret_of_the_rest(jobs, regret[end // period])
+    return last
+
+
+@helper_kernel
+def _regret_of_the_rest(done: np.ndarray, regret: np.ndarray) -> float:
+    total = 0.0
+    for job in range(len(regret)):
+        total += 0.0 if has(done, job) else regret[job]
+    return total
 
 
 @helper_kernel
@@ -141,3 +140,16 @@ def _insert(beam: np.ndarray, score: float, cost: float, key: int, job: int, par
         hole -= 1
     new = beam[hole]
     new.score, new.cost, new.key, new.job, new.parent = score, cost, key, job, parent
+
+
+@heavy_kernel
+def _trace(slots: Slots, kept: np.ndarray, end: int, place: int) -> np.ndarray:
+    """The jobs of one beginning, last first."""
+    jobs, found = np.empty(len(slots.length), np.int64), 0
+    while end > 0:
+        step = kept[end, place]
+        end, place = end - slots.length[step.job], step.parent
+        if step.job < len(slots.length) - 1:
+            jobs[found] = step.job
+            found += 1
+    return jobs[:found]

@@ -16,7 +16,7 @@ from jitsched.solvers.exact.timing.multipliers import multipliers as pushes
 
 class Path(NamedTuple):
     cost: float  # less the multipliers; infinite if there is no path
-    jobs: np.ndarray  # last first
+    jobs: np.ndarray
 
 
 class Relaxation(Protocol):
@@ -33,6 +33,7 @@ class Ascent(NamedTuple):
     """What a series of steps has found."""
 
     bound: float
+    path: np.ndarray  # the jobs on the path that gave it
     faults: np.ndarray  # how often each job was left out or repeated
 
 
@@ -66,7 +67,8 @@ class Multipliers:
         part, length = self._part, relaxation.length.astype(float)
         is_on_paths = np.append(length[:-1] > 0, False)
         beyond = target + max(part.record.unit[0], 1e-7 * target)  # or it would only be approached
-        trial, best, stride = self.values, -np.inf, max(self._stride, 0.02)
+        trial, stride = self.values, max(self._stride, 0.02)
+        best, best_path = -np.inf, part.record.order
         direction, faults = np.zeros((2, len(length)))
         for _ in range(steps):
             path = relaxation.cheapest_path(trial)
@@ -74,17 +76,18 @@ class Multipliers:
             missing = is_on_paths - np.bincount(path.jobs, minlength=len(length))
             faults += np.abs(missing)
             if bound > best:
-                self.values, best, stride = trial, bound, min(1.1 * stride, 1.0)
+                self.values, best, best_path = trial, bound, path.jobs
+                stride = min(1.1 * stride, 1.0)
             else:
                 stride *= 0.95
             if len(path.jobs) == len(part) and not missing.any():
-                part.offer(path.jobs[::-1].copy())
+                part.offer(path.jobs.copy())
             if bound > target or not missing.any() or part.stop[0]:
                 break
             direction = _halfway(direction, missing, length)
             trial = trial + stride * (beyond - bound) / (length @ direction**2) * length * direction
         self._stride = stride
-        return Ascent(best, faults[:-1])
+        return Ascent(best, best_path, faults[:-1])
 
 
 def _halfway(old: np.ndarray, new: np.ndarray, weight: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ class Network(NamedTuple):
 
     def cheapest_path(self, multiplier: np.ndarray) -> Path:
         before = self.costs_before(multiplier)
-        return Path(before["best"][-1], _trace(self, before))
+        return Path(before["best"][-1], _trace(self, before)[::-1])
 
     def costs_before(self, multiplier: np.ndarray) -> np.ndarray:
         """For each node, the label of the paths from the beginning up to and including it."""

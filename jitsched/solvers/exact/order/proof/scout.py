@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from jitsched.solvers.exact.order.cores import Errand
-from jitsched.solvers.exact.order.grid import Grid
 from jitsched.solvers.exact.order.local.improver import Improver
 from jitsched.solvers.exact.order.part import Part
 from jitsched.solvers.exact.order.proof import beam
@@ -21,27 +20,31 @@ _WORK_SHARE = 0.3  # of the proof's work
 
 
 class Guide(NamedTuple):
-    grid: Grid
     slots: Slots
     multiplier: np.ndarray
 
 
 class Scout:
-    def __init__(self, part: Part, improver: Improver) -> None:
-        self._part, self._improver = part, improver
+    def __init__(self, part: Part, seed: int) -> None:
+        self._part = part
+        self._on_errand, self._at_home = Improver(part, seed), Improver(part, seed)
         self._guide: Guide | None = None
         self._errand: Errand | None = None
         self._found = part.record
-        self._width = 0  # of the last beam that followed this guide
+        self._width, self._effort = 0, 0.0  # of the last errand that followed this guide
         self._owed = 0.0  # the work that the proof has to do before the errand is collected
 
     def follow(self, guide: Guide) -> None:
-        self._guide, self._width = guide, 0
+        self._guide, self._width, self._effort = guide, 0, 0.0
+
+    def repair(self, path: np.ndarray) -> None:
+        """A cheapest path is nearly a schedule, and often a good one."""
+        self._at_home.repair(self._part.record, path)
 
     def keep_up_with(self, work: int) -> None:
         """The proof is about to pass over this many slots or arcs."""
-        if self._errand is None and self._guide is not None:
-            self._send(self._guide, work)
+        if self._errand is None:
+            self._send(work)
         self._owed -= _WORK_SHARE * work
 
     def collect_if_due(self) -> None:
@@ -54,20 +57,21 @@ class Scout:
             errand.finish()
             submit(self._part.record, self._found.order, self._found.upper[0])
 
-    def _send(self, guide: Guide, work: int) -> None:
+    def _send(self, work: int) -> None:
         """The longer a guide stays the same, the wider the beam and the longer the search."""
-        part, grid, record = self._part, guide.grid, self._part.record
-        work_a_place = grid.cells * len(part)
-        wanted = max(2 * self._width, int(_WORK_SHARE * work / work_a_place), 2)
-        width = min(wanted, beam.widest(guide.slots, MEMORY_SHARE * part.memory))
-        is_new, self._width, self._owed = width > self._width, wanted, wanted * work_a_place
+        part, guide, record = self._part, self._guide, self._part.record
         found = self._found = new_record(record.order, record.upper[0], record.lower[0])
-        gap, spare = found.upper[0] - found.lower[0], int(self._owed) // (4 if is_new else 1)
+        self._owed = self._effort = max(2 * self._effort, _WORK_SHARE * work)
+        width = (
+            beam.width_for(guide.slots, self._effort, MEMORY_SHARE * part.memory) if guide else 0
+        )
+        is_wider, self._width = width > self._width, width
+        gap, spare = found.upper[0] - found.lower[0], int(self._effort / (4 if is_wider else 1))
 
         def search() -> None:
-            if is_new and not part.stop[0]:
-                cells = beam.starts(guide.slots, guide.multiplier, gap, width, part.stop)
-                self._improver.descend_from(found, grid.first + grid.step * cells)
-            self._improver.search_briefly(found, spare)
+            if guide and is_wider and not part.stop[0]:
+                jobs = beam.sequence(guide.slots, guide.multiplier, gap, width, part.stop)
+                self._on_errand.repair(found, jobs)
+            self._on_errand.search_briefly(found, spare)
 
         self._errand = Errand(search)

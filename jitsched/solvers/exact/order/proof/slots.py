@@ -43,7 +43,7 @@ class Slots(NamedTuple):
 
     def cheapest_path(self, multiplier: np.ndarray) -> Path:
         before = self.costs_before(multiplier)
-        return Path(before["best"][-1], _trace(self, multiplier, before))
+        return Path(before["best"][-1], _trace(self, multiplier, before)[::-1])
 
     def costs_before(self, multiplier: np.ndarray) -> np.ndarray:
         """For each cell, the label of the paths from the beginning to there."""

@@ -12,6 +12,7 @@ from jitsched.solvers.exact.order.proof.network import Network
 from jitsched.solvers.exact.order.proof.propagation import propagate
 from jitsched.solvers.exact.order.proof.scout import MEMORY_SHARE, Guide, Scout
 from jitsched.solvers.exact.order.proof.slots import Slots
+from jitsched.solvers.exact.order.proof.v_shape import VShape
 from jitsched.solvers.exact.order.record import cutoff, raise_bound
 
 # Steps of the multipliers between one pruning and the next.
@@ -34,20 +35,29 @@ class Stages:
         """The most that the path of such a schedule may cost."""
         return self._target - self.multipliers.refund
 
-    def thin_out(self, grid: Grid, slots: Slots) -> Slots:
+    def thin_out(self, slots: Slots) -> Slots:
         """Stage 1: raise the bound and drop slots, for as long as that pays."""
-        self.multipliers.set_aside(grid.length[:-1] == 0, self._part.least_costs)
-        self._scout.follow(Guide(grid, slots, self.multipliers.values))
+        self.multipliers.set_aside(slots.length[:-1] == 0, self._part.least_costs)
+        self._scout.follow(Guide(slots, self.multipliers.values))
         bound = -math.inf
         while True:
             old_bound, bound = bound, self._tune(slots, _STEPS_ON_SLOTS).bound
             size, slots = slots.size, slots.pruned(self.multipliers.values, self._limit)
-            self._scout.follow(Guide(grid, slots, self.multipliers.values))
-            gap = self._target - bound
-            has_stalled = bound - old_bound < 0.07 * gap
-            is_nearly_tight = gap < 1e-3 * self._target and slots.size > 0.9 * size
-            if has_stalled or is_nearly_tight:
+            self._scout.follow(Guide(slots, self.multipliers.values))
+            is_nearly_tight = bound > 0.999 * self._target and slots.size > 0.9 * size
+            if is_nearly_tight or self._has_stalled(old_bound, bound):
                 return slots
+
+    def thin_out_v(self, shape: VShape) -> Slots:
+        """Stage 1 for a common due date."""
+        self._part.record.unit[0], bound = shape.unit, -math.inf
+        while True:
+            old_bound, bound = bound, self._tune(shape, _STEPS_ON_SLOTS).bound
+            if self._has_stalled(old_bound, bound):
+                return shape.slots_within(self.multipliers.values, self._limit)
+
+    def _has_stalled(self, old_bound: float, bound: float) -> bool:
+        return bound - old_bound < 0.07 * (self._target - bound)
 
     def close_gap(self, grid: Grid, slots: Slots) -> Network:
         """Stages 2 and 3. On an exact grid they raise `Finished` or `OutOfRoom`.
@@ -126,4 +136,5 @@ class Stages:
         raise_bound(part.record, min(ascent.bound, math.nextafter(target, math.inf)))
         part.check_in()
         self._scout.collect_if_due()
+        self._scout.repair(ascent.path)
         return ascent
