@@ -122,15 +122,22 @@ def _fill(
 
 @heavy_kernel
 def _label_forwards(slots: Slots, multiplier: np.ndarray, before: np.ndarray) -> None:
+    """Most of a proof's time goes here, so the label that is being made stays in registers."""
     clear(before[0], 0.0)
     for end in range(1, len(before)):
-        here = before[end]
-        clear(here, np.inf)
+        best, second, via = np.inf, np.inf, -1
         for slot in range(slots.begins[end], slots.begins[end + 1]):
             job = slots.job[slot]
-            there, own = before[end - slots.length[job]], slots.price[slot] - multiplier[job]
-            if there.best + own < here.second:
-                offer(here, avoiding(there, job) + own, job)
+            there = before[np.uint64(end - slots.length[job])]  # unsigned, it needs no check
+            own = slots.price[slot] - multiplier[job]
+            if there.best + own < second:
+                cost = avoiding(there, job) + own
+                if cost < best:
+                    best, second, via = cost, best, job
+                else:
+                    second = min(second, cost)
+        here = before[end]
+        here.best, here.second, here.via = best, second, via
         settle(here, 0.0, len(multiplier) - 1)
 
 

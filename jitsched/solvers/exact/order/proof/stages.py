@@ -39,25 +39,27 @@ class Stages:
         """Stage 1: raise the bound and drop slots, for as long as that pays."""
         self.multipliers.set_aside(slots.length[:-1] == 0, self._part.least_costs)
         self._scout.follow(Guide(slots, self.multipliers.values))
-        bound = -math.inf
+        bounds = []
         while True:
-            old_bound, bound = bound, self._tune(slots, _STEPS_ON_SLOTS).bound
+            bounds.append(self._tune(slots, _STEPS_ON_SLOTS).bound)
             size, slots = slots.size, slots.pruned(self.multipliers.values, self._limit)
             self._scout.follow(Guide(slots, self.multipliers.values))
-            is_nearly_tight = bound > 0.999 * self._target and slots.size > 0.9 * size
-            if is_nearly_tight or self._has_stalled(old_bound, bound):
+            is_nearly_tight = bounds[-1] > 0.999 * self._target and slots.size > 0.9 * size
+            # The more slots share a cell, the more arcs they would make, so the longer this pays.
+            crowding = max(slots.size / len(slots.begins) / 30, 1.0)
+            if is_nearly_tight or self._has_stalled(bounds, 0.3 / crowding):
                 return slots
 
     def thin_out_v(self, shape: VShape) -> Slots:
         """Stage 1 for a common due date."""
-        self._part.record.unit[0], bound = shape.unit, -math.inf
-        while True:
-            old_bound, bound = bound, self._tune(shape, _STEPS_ON_SLOTS).bound
-            if self._has_stalled(old_bound, bound):
-                return shape.slots_within(self.multipliers.values, self._limit)
+        self._part.record.unit[0], bounds = shape.unit, list[float]()
+        while not self._has_stalled(bounds, 0.2):
+            bounds.append(self._tune(shape, _STEPS_ON_SLOTS).bound)
+        return shape.slots_within(self.multipliers.values, self._limit)
 
-    def _has_stalled(self, old_bound: float, bound: float) -> bool:
-        return bound - old_bound < 0.07 * (self._target - bound)
+    def _has_stalled(self, bounds: list[float], share: float) -> bool:
+        """Whether the last two rounds have gained less than this share of the gap."""
+        return len(bounds) > 2 and bounds[-1] - bounds[-3] < share * (self._target - bounds[-1])
 
     def close_gap(self, grid: Grid, slots: Slots) -> Network:
         """Stages 2 and 3. On an exact grid they raise `Finished` or `OutOfRoom`.
@@ -136,5 +138,6 @@ class Stages:
         raise_bound(part.record, min(ascent.bound, math.nextafter(target, math.inf)))
         part.check_in()
         self._scout.collect_if_due()
-        self._scout.repair(ascent.path)
+        if not isinstance(relaxation, Slots):  # whose paths are too far from being schedules
+            self._scout.repair(ascent.path)
         return ascent
