@@ -36,9 +36,7 @@ def solve(
     prices: Annotated[
         bool, Option("--prices", help="What one more unit of each time is worth.")
     ] = False,
-    trace: Annotated[
-        bool, Option("--trace", help="Show the paper's steps on a small table.")
-    ] = False,
+    trace: Annotated[bool, Option("--trace", help="Solve a small table step by step.")] = False,
     every: Annotated[
         bool, Option("--all", help="Count and list due-date's optimal sequences.")
     ] = False,
@@ -59,7 +57,7 @@ def solve(
     problem = chosen.read(file)
     extras: Document = _sequences(problem, limit) if every else {}
     if trace:
-        extras["trace"] = traces.trace(problem).lines
+        traces.check_traceable(problem)
     with terminal.search_progress() as progress:
         result = jitsched.solve(
             problem,
@@ -70,6 +68,8 @@ def solve(
             seed=seed,
             progress=progress,
         )
+    if trace:
+        extras["trace"] = traces.trace(problem, result).lines
     if explain:
         extras["explanation"] = jitsched.explain(result)
     if prices and result.objective is not None:

@@ -57,7 +57,7 @@ def test_exit_codes(cli):
         ("solve early-tardy jobs.csv --out no/out.csv", "does not exist"),
         ("solve early-tardy jobs.csv --column due", "due=Termin"),
         ("solve early-tardy jobs.csv --all", "Only due-date"),
-        ("solve early-tardy jobs.csv --trace", "--explain"),
+        ("solve due-date jobs.csv --ignore due --trace", "--explain"),
         ("solve early-tardy jobs.csv --rate 2", "No such option"),
         ("check early-tardy jobs.csv --formulation hul", "option formulation"),
         ("check early-tardy jobs.csv --model absent.py", "jitsched model"),
