@@ -1,5 +1,6 @@
 """The errors that a user can cause, and the wording that messages share."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -84,6 +85,14 @@ def listing(items: Iterable[object], word: str = "and", most: int = 12) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 job", "2,000 jobs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def without_dust(value: float, dust: float) -> float:
+    """A far shorter decimal, such as 0 or 0.09, if the value is within `dust` of one."""
+    if not (0 < dust < math.inf and math.isfinite(value)):
+        return value
+    short = round(float(value), -math.ceil(math.log10(dust)) - 2) + 0.0
+    return short if abs(short - value) <= dust else value
 
 
 def figure(value: float) -> str:

@@ -73,7 +73,7 @@ class Case:
             )
         return self.disagree(
             Cause.EXACT_BEATEN,
-            f"{self.whose} is feasible and costs {figure(self.price)}, but the exact algorithm "
+            f"{self.whose} is feasible and costs {self.cost(self.price)}, but the exact algorithm "
             f"says {claim}. {OUR_FAULT}",
         )
 
@@ -96,9 +96,12 @@ class Case:
         rules = self.conditions.rules
         return not (rules and self.best and rules.broken_by(self.run.problem, self.best))
 
+    def cost(self, value: float) -> str:
+        return self.problem.precision.cost_text(value)
+
     def describe(self, rival: Plan) -> str:
         obeying = " that obeys the rule" if self.conditions.rules else ""
-        return f"a schedule{obeying} costs {figure(round(self.problem.price(rival), 12))}"
+        return f"a schedule{obeying} costs {self.cost(self.problem.price(rival))}"
 
     def beaten_by(self, rival: Plan, cause: Cause, message: str, **evidence: Any) -> Report:
         if rival is not self.best:
@@ -122,8 +125,8 @@ class Case:
         extra, ruled = self.price - self.exact.objective, self.conditions.rules is not None
         message = (
             f"{self.whose} {'obeys the rule' if ruled else 'is feasible'} and costs "
-            f"{figure(self.price)}. The {'rule' if ruled else 'restriction'} adds "
-            f"{figure(round(extra, 12))} to the optimum of {figure(self.exact.objective)}."
+            f"{self.cost(self.price)}. The {'rule' if ruled else 'restriction'} adds "
+            f"{self.cost(extra)} to the optimum of {figure(self.exact.objective)}."
         )
         checked = (
             f"No cheaper schedule was found that obeys it. {coverage}" if ruled else NOT_CHECKED

@@ -14,7 +14,7 @@ from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
 from jitsched.checking.probing import Probe
-from jitsched.errors import figure, listing
+from jitsched.errors import figure, listing, without_dust
 from jitsched.problems.plan import Plan, Violation
 from jitsched.solvers.algebraic.expressions import Node
 from jitsched.solvers.status import Status
@@ -155,10 +155,11 @@ class Culprits:
         return "".join(f"\n  {name}: {text}" for name, text in told.items())
 
     def _filled(self, row: ConstraintData) -> str:
+        dust = self._probe.run.definition.precision.time_dust
+
         def label(leaf: Node) -> str:
-            return (
-                figure(round(self._values[id(leaf)], 9)) if id(leaf) in self._values else leaf.name
-            )
+            value = self._values.get(id(leaf))
+            return leaf.name if value is None else figure(without_dust(value, dust))
 
         expression = row.expr
         if not all(

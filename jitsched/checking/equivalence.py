@@ -13,7 +13,7 @@ import numpy as np
 
 from jitsched.checking.probing import Probe
 from jitsched.checking.sampling import random_changes, random_plans
-from jitsched.errors import counted, figure
+from jitsched.errors import counted, figure, listing, without_dust
 from jitsched.problems.plan import Plan
 from jitsched.running.model_run import ModelRun, Relation
 
@@ -40,10 +40,7 @@ def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
         samples.append(sample)
         if (relation := _relation(samples, probe.run)) is None:
             shown = [samples[0], *sorted(samples[1:], key=lambda s: s.price)[-1:], sample]
-            pairs = ", ".join(
-                dict.fromkeys(f"{_short(s.price)} at {_short(s.objective)}" for s in shown)
-            )
-            return Fit(None, f"That is no mere scaling or shift: it prices real costs of {pairs}.")
+            return Fit(None, _mismatch(shown, probe.run.definition.precision.cost_dust))
     if not samples or (len(samples) < enough and time.monotonic() > probe.deadline):
         return Fit(
             None, "It is open whether its objective is just the cost, scaled.", settled=False
@@ -54,6 +51,15 @@ def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
         f"Its objective is {formula(relation)}, on each of {counted(len(samples), 'schedule')} "
         "tried.",
     )
+
+
+def _mismatch(samples: list[_Sample], dust: float) -> str:
+    pairs = dict.fromkeys(
+        f"a cost of {_short(without_dust(sample.price, dust))} "
+        f"as {_short(without_dust(sample.objective, dust))}"
+        for sample in samples
+    )
+    return f"Its objective is not just the cost in other units: it counts {listing(pairs)}."
 
 
 def _samples(probe: Probe, best: Plan | None) -> Iterator[_Sample]:

@@ -60,8 +60,8 @@ class ModelCase(Case):
             return None
         fit = fit_objective(self._probe, self.best, self.conditions.samples)
         prices = (
-            f"The model prices its own schedule at {figure(run.claimed)}, but that schedule really "
-            f"costs {figure(self.price)}."
+            f"The model prices its own schedule at {self.cost(run.claimed)}, but that schedule "
+            f"really costs {self.cost(self.price)}."
         )
         if fit.relation is None:
             if not run.misprices:
@@ -113,11 +113,7 @@ class ModelCase(Case):
 
     def _beaten(self, rival: Plan, floor: float) -> Report | None:
         """The model cannot do as well as the rival schedule, so ask it about that schedule."""
-        limit = (
-            "has no solution"
-            if floor == math.inf
-            else f"cannot go below {figure(round(floor, 12))}"
-        )
+        limit = "has no solution" if floor == math.inf else f"cannot go below {self.cost(floor)}"
         symptom = f"The model {limit}, but {self.describe(rival)}."
         local = self.problem.moved(rival.origin)
         if barely := local.evaluate(replace(rival, origin=0.0), 1e-8).violations:
@@ -145,7 +141,9 @@ class ModelCase(Case):
             abs(cost - self.problem.price(rival))
             > self.problem.precision.allowance(rival) + self.allowed + swing
         ):
-            message = f"{symptom} The model prices that schedule at {figure(float(f'{cost:.8g}'))}."
+            message = (
+                f"{symptom} The model prices that schedule at {self.cost(float(f'{cost:.8g}'))}."
+            )
             return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, message)
         if self.run.program.sense < 0 and self.run.relation is None:
             return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} The model maximises.")

@@ -1,10 +1,14 @@
 """`prices`: what one more unit of each due date, release or deadline is worth."""
 
+import math
+
 import pandas as pd
 
 from jitsched.catalog import CATALOG, entry_of
 from jitsched.errors import InputError, listing
 from jitsched.problems.base import definition_of
+from jitsched.problems.definition import Definition
+from jitsched.problems.precision import ROUNDING
 from jitsched.running.result import Result
 from jitsched.solvers.exact.timing.multipliers import Range
 
@@ -17,7 +21,14 @@ def prices(result: Result) -> pd.DataFrame:
     """
     rising = {column: ends.high + 0.0 for column, ends in price_ranges(result).items()}
     table = pd.DataFrame(rising, index=result.problem.jobs.index)
-    return table.mask(table.abs() < 1e-11, 0.0)
+    return table.mask(table.abs() < _dust(definition_of(result.problem), table), 0.0)
+
+
+def _dust(problem: Definition, prices: pd.DataFrame) -> float:
+    """Rounding, beside the largest price or the gentlest slope that a job's cost has."""
+    sizes = prices.abs().to_numpy()
+    gentlest = problem.precision.small_cost() / problem.data["processing"].min()
+    return float(max(1e-11 * min(1.0, gentlest), ROUNDING * sizes[sizes < math.inf].max(initial=0)))
 
 
 def price_ranges(result: Result, within: float = 0.0) -> dict[str, Range]:

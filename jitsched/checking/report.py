@@ -9,6 +9,7 @@ from jitsched.errors import figure
 from jitsched.io.documents import Document, document
 from jitsched.io.files import FilePath
 from jitsched.problems.plan import Violation
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Exhibit, Panel
 from jitsched.running import saving
 from jitsched.running.result import Result, default_model
@@ -126,7 +127,8 @@ def what_is_known(report: Report, allowed: float) -> Report:
             "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
         )
     else:
-        found = "none" if model.objective is None else f"one that costs {figure(model.objective)}"
+        cost = shown(model).objective
+        found = "none" if cost is None else f"one that costs {figure(cost)}"
         known = (
             f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
             f"found {found}. It is open whether the model can reach that optimum, or go below it."

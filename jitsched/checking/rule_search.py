@@ -4,7 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from jitsched.catalog import entry_of
-from jitsched.errors import counted, figure
+from jitsched.errors import counted
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.plan import Plan
 from jitsched.running.side_rules import SideRules
@@ -38,9 +38,10 @@ def cheaper_obeying(
         every = f"every {'cheaper ' if own else ''}schedule {space.grid}"
         coverage = f"The search tried {every} ({listing.size:,} in all)."
         if cut_short := listing.complete_below < ceiling:
+            below = definition.precision.cost_text(listing.complete_below)
             coverage = (
                 f"The search tried {counted(listing.size, 'schedule')} {space.grid}, and is "
-                f"complete only below a cost of {figure(round(listing.complete_below, 9))}."
+                f"complete only below a cost of {below}."
             )
     if own is None:
         return Finding(None, coverage, cut_short)

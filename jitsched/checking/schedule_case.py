@@ -45,14 +45,17 @@ class ScheduleCase(Case):
             and (self.conditions.rules or not self.conditions.restricted)
         ):
             beaten = (
-                f"The schedule is feasible and costs {figure(price)}, but {self.describe(rival)}."
+                f"The schedule is feasible and costs {self.cost(price)}, "
+                f"but {self.describe(rival)}."
             )
             plain = f"The schedule is feasible, but not the best. {self._standing()}"
             return self.beaten_by(
                 rival, Cause.NOT_OPTIMAL, beaten if self.conditions.rules else plain
             )
         if price is not None and exact.bound is not None and floor <= exact.bound + self.allowed:
-            return self.at_the_optimum(f"The schedule is feasible and optimal, at {figure(price)}.")
+            return self.at_the_optimum(
+                f"The schedule is feasible and optimal, at {self.cost(price)}."
+            )
         if exact.status is Status.OPTIMAL:
             return self.at_the_rules_price(search)
         known = (
@@ -67,7 +70,7 @@ class ScheduleCase(Case):
         price, best, bound = self.price, self.exact.objective, self.exact.bound
         if price is None or not math.isfinite(price):
             return ""
-        cost = f"It costs {figure(round(price, 9))}"
+        cost = f"It costs {self.cost(price)}"
         if best is None:
             return f"{cost}."
         known = f"the optimum of {figure(best)}"
@@ -77,14 +80,15 @@ class ScheduleCase(Case):
             return f"{cost}, as much as {known}."
         share = f" ({abs(price / best - 1):.1%})" if best > 0 else ""
         side = "above" if price > best else "below"
-        return f"{cost}, which is {figure(round(abs(price - best), 9))}{share} {side} {known}."
+        return f"{cost}, which is {self.cost(abs(price - best))}{share} {side} {known}."
 
     def _costliest(self) -> str:
         if self.run.plan is None:
             return ""
         table = self.problem.schedule(self.run.plan).set_index(self.problem.data.noun)
-        if "cost" not in table or not (table["cost"] > 0).any():
+        dust = self.problem.precision.cost_dust
+        if "cost" not in table or not (table["cost"] > dust).any():
             return ""
-        dearest = table["cost"][table["cost"] > 0].nlargest(3)
-        jobs = listing(f"{job} ({figure(round(cost, 9))})" for job, cost in dearest.items())
+        dearest = table["cost"][table["cost"] > dust].nlargest(3)
+        jobs = listing(f"{job} ({self.cost(cost)})" for job, cost in dearest.items())
         return f"Its {'costliest jobs are' if len(dearest) > 1 else 'one costly job is'} {jobs}."

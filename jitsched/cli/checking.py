@@ -10,7 +10,9 @@ from jitsched.checking.report import Facts, Report, exhibit_of
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import counted, figure
+from jitsched.errors import counted
+from jitsched.problems.base import definition_of
+from jitsched.problems.precision import Precision
 from jitsched.reporting.tables import sides
 
 _EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
@@ -71,7 +73,7 @@ def _show(report: Report, stats: bool) -> None:
     terminal.show(sides(report.exact, report.model))
     terminal.say()
     if stats and report.statistics:
-        _show_statistics(report.statistics)
+        _show_statistics(report.statistics, definition_of(report.exact.problem).precision)
     if report.certified:
         terminal.say("Certificate: verified, with no solver.")
     if report.duals:
@@ -101,7 +103,7 @@ def show_schedules(report: Report) -> None:
         outputs.show_schedule(panel.result)
 
 
-def _show_statistics(facts: Facts) -> None:
+def _show_statistics(facts: Facts, precision: Precision) -> None:
     terminal.say(
         f"Model: {facts['formulation']}, {facts['kind']}, "
         f"{counted(facts['variables'], 'variable')} "
@@ -110,7 +112,7 @@ def _show_statistics(facts: Facts) -> None:
     )
     bound, nodes = facts["relaxation_bound"], facts["nodes"]
     terminal.say(
-        f"Relaxation bound: {'none' if bound is None else figure(round(bound, 9))}. "
+        f"Relaxation bound: {'none' if bound is None else precision.cost_text(bound)}. "
         f"Nodes: {'none' if nodes is None else nodes}. "
         f"Built in {facts['build_seconds']:.3f} s, solved in {facts['solve_seconds']:.3f} s."
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from jitsched.checking.report import Report, exhibit_of
 from jitsched.cli import terminal
 from jitsched.io.files import check_target
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Solved
 from jitsched.reporting.tables import cell_text, ignored_text
 from jitsched.running.result import Result
@@ -41,12 +42,13 @@ def show_ignored(headers: Sequence[str], place: str = "") -> None:
 def show_schedule(result: Solved) -> None:
     if result.schedule.empty:
         return
-    terminal.show(result.schedule)
+    clean = shown(result)
+    terminal.show(clean.schedule)
     if len(result.schedule) > terminal.ROWS:
         terminal.note("The schedule is shortened here; --out and --json give all of it.")
-    for name, value in result.details.items():
+    for name, value in clean.details.items():
         if name == "interrupted":  # the message says so
             continue
-        shown = f"{value:.2%}" if name.endswith("_gap") else cell_text(value)
-        terminal.say(f"{name.replace('_', ' ')}: {shown}")
+        text = f"{value:.2%}" if name.endswith("_gap") else cell_text(value)
+        terminal.say(f"{name.replace('_', ' ')}: {text}")
     terminal.say()

@@ -16,6 +16,7 @@ from jitsched.io.documents import Document, plain
 from jitsched.problems.base import Problem
 from jitsched.problems.due_date import DueDate
 from jitsched.reporting import traces
+from jitsched.reporting.dust import shown
 from jitsched.running.result import Result
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.INFEASIBLE}
@@ -113,9 +114,10 @@ def _show(result: Result, extras: Document) -> None:
             terminal.say("  " + ", ".join(sequence), indent="    ")
         terminal.say()
 
-    facts = [] if result.objective is None else [f"objective {figure(result.objective)}"]
-    if result.status != "optimal" and result.bound is not None:
-        facts += [f"bound {figure(result.bound)}"] + (
+    clean = shown(result)
+    facts = [] if clean.objective is None else [f"objective {figure(clean.objective)}"]
+    if result.status != "optimal" and clean.bound is not None:
+        facts += [f"bound {figure(clean.bound)}"] + (
             [] if result.gap is None else [f"gap {result.gap:.3%}"]
         )
     told = f": {', '.join(facts)}" if facts else ""

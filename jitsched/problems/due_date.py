@@ -16,7 +16,7 @@ from jitsched.problems.decisions import Decisions, Values
 from jitsched.problems.definition import Definition
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Details, Plan, Violation
-from jitsched.problems.precision import Precision, rounding
+from jitsched.problems.precision import ROUNDING, Precision, rounding
 from jitsched.problems.referee import Referee
 from jitsched.problems.schedule_form import Figures, ScheduleForm
 from jitsched.problems.schema import Column, Kind, Option, Options
@@ -41,7 +41,10 @@ class DueDateDefinition(Definition):
 
     def job_costs(self, plan: Plan) -> np.ndarray:
         processing = self.data.durations(plan)
-        return self.rate * processing * np.abs(plan.start + processing - self.due_dates(plan))
+        end = plan.start + processing
+        off = np.abs(end - self.due_dates(plan))
+        off[off < ROUNDING * end] = 0.0
+        return self.rate * processing * off
 
     def price(self, plan: Plan) -> float:
         return float(self.job_costs(plan).sum())

@@ -38,13 +38,21 @@ class MachineSpeedDefinition(Definition):
             return self.data["processing"][plan.rows] / self.data.durations(plan)
 
     def lateness(self, plan: Plan) -> np.ndarray:
-        return plan.start + self.data.durations(plan) - self.data.times("due", plan)
+        """Negative for a job that is early. Rounding counts as none."""
+        end = plan.start + self.data.durations(plan)
+        lateness = end - self.data.times("due", plan)
+        lateness[np.abs(lateness) < ROUNDING * end] = 0.0
+        return lateness
 
     def speed_costs(self, plan: Plan) -> np.ndarray:
         return self.data["speed_cost"][plan.rows] * self.speeds(plan)
 
     def price(self, plan: Plan) -> float:
-        return float(self.lateness_cost * self.lateness(plan).max() + self.speed_costs(plan).sum())
+        """A negative lateness can cancel the speed costs. What rounding leaves of them is 0."""
+        speeding = float(self.speed_costs(plan).sum())
+        total = float(self.lateness_cost * self.lateness(plan).max()) + speeding
+        last_end = plan.start[-1] + self.data.durations(plan)[-1]
+        return 0.0 if abs(total) < ROUNDING * (speeding + self.lateness_cost * last_end) else total
 
     def violations(self, plan: Plan, referee: Referee) -> Iterable[Violation]:
         duration = self.data.durations(plan)

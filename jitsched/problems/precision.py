@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from jitsched import limits
+from jitsched.errors import figure, without_dust
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Plan
 
 # The relative error that typing decimals as floats, and adding a few of them, can leave in a time.
 ROUNDING = 2.0**-50
+_SOLVER_DUST = limits.TOLERANCE / 100  # relative to the shortest job, or to the unit of cost
 
 
 def rounding(data: JobData, plan: Plan) -> np.ndarray:
@@ -58,6 +60,21 @@ class Precision:
         """By how much a solver's schedule may break a rule: 1e-6, or less for tiny jobs."""
         lengths = self.data.columns.get("processing", np.ones(1))
         return min(limits.TOLERANCE, 1e-3 * float(lengths.min()))
+
+    @property
+    def time_dust(self) -> float:
+        """What a solver may leave in the last digits of a time. It is not shown to people."""
+        shortest = float(self.data.columns.get("processing", np.ones(1)).min())
+        return _SOLVER_DUST * min(shortest, 100.0)
+
+    @property
+    def cost_dust(self) -> float:
+        """The same for a cost."""
+        return _SOLVER_DUST * self.cost_unit
+
+    def cost_text(self, cost: float) -> str:
+        """A cost that comes from a solver's answer, for a message."""
+        return figure(without_dust(cost, self.cost_dust))
 
     def allowance(self, plan: Plan) -> float:
         """The difference from the plan's price that counts as none."""

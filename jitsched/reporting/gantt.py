@@ -24,6 +24,7 @@ from jitsched.reporting.drawing import (
     bars,
     label,
 )
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Solved
 
 
@@ -106,7 +107,8 @@ def cycles(problem: MachineTimeDefinition, result: Solved, ax: Axes) -> None:
 def _read(problem: Definition, result: Solved) -> tuple[_Jobs, pd.DataFrame]:
     plan = problem.form.read(result.schedule, result.details)
     start = plan.origin + plan.start
-    deviations = (result.schedule[side].to_numpy() for side in ("earliness", "tardiness"))
+    schedule = shown(result).schedule
+    deviations = (schedule[side].to_numpy() for side in ("earliness", "tardiness"))
     jobs = _Jobs(
         problem.data.ids[plan.rows], start, start + problem.data.durations(plan), *deviations
     )

@@ -7,6 +7,7 @@ import jinja2
 
 from jitsched.errors import printable
 from jitsched.reporting import tables
+from jitsched.reporting.dust import shown
 from jitsched.reporting.explanations import explain
 from jitsched.reporting.subjects import Exhibit
 
@@ -18,7 +19,10 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(
-    text_rows=tables.text_rows, is_text=tables.is_text, ignored_text=tables.ignored_text
+    shown=shown,
+    text_rows=tables.text_rows,
+    is_text=tables.is_text,
+    ignored_text=tables.ignored_text,
 )
 _TEMPLATES.filters.update(printable=printable, cell=tables.cell_text)
 

@@ -21,6 +21,7 @@ from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.reporting import charts, gantt, lanes, marks
 from jitsched.reporting.closed_hours import show_closed_hours
 from jitsched.reporting.drawing import GREY, INK, LABELLED, finish, new_figure
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Exhibit, Solved
 from jitsched.reporting.tables import ignored_text
 
@@ -37,7 +38,7 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
     problem = result.problem
     _draw(definition_of(problem), result, ax)
     size = counted(len(problem), definition_of(problem).data.noun)
-    cost = f"cost {result.objective:,.6g}"
+    cost = f"cost {shown(result).objective:,.6g}"
     if isinstance(shop := definition_of(problem), ShopDefinition):
         size += f" on {counted(len(shop.machines), 'machine')}"
         cost += f" ({shop.objective})"
@@ -61,7 +62,7 @@ def figure_of(exhibit: Exhibit) -> Figure:
         _draw(definition_of(result.problem), result, ax)
         if panel.violations:
             marks.mark(result, panel.violations, ax)
-        title = f"{panel.title}: cost {result.objective:,.6g}"
+        title = f"{panel.title}: cost {shown(result).objective:,.6g}"
         _set_title(ax, title, marks.caption(panel.violations), marks.RED)
         finish(ax)
         ax.label_outer()

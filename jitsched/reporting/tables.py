@@ -9,6 +9,7 @@ from jitsched.errors import figure, listing, printable, quoted
 from jitsched.problems.base import Problem, brief_options, definition_of
 from jitsched.problems.clock import Clock
 from jitsched.problems.moments import date_text
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Solved
 
 _FIGURES = ("objective", "bound", "seconds", "printed", "computed")
@@ -57,8 +58,8 @@ def _working_time(clock: Clock) -> dict[str, str]:
 def text_rows(table: pd.DataFrame, most: int) -> list[list[str]]:
     """At most `most` rows, from both ends. An empty row stands for those left out."""
     long = len(table) > most
-    shown = pd.concat([table.head(most - most // 3), table.tail(most // 3)]) if long else table
-    rows = [list(map(cell_text, row)) for row in shown.astype(object).itertuples(index=False)]
+    kept = pd.concat([table.head(most - most // 3), table.tail(most // 3)]) if long else table
+    rows = [list(map(cell_text, row)) for row in kept.astype(object).itertuples(index=False)]
     if long:
         rows.insert(most - most // 3, [])
     return rows
@@ -78,10 +79,9 @@ def sides(*results: Solved | None) -> pd.DataFrame:
         {
             "solver": result.solver,
             "status": str(result.status),
-            "objective": None if result.objective is None else figure(result.objective),
-            "bound": None if result.bound is None else figure(result.bound),
+            "objective": None if clean.objective is None else figure(clean.objective),
+            "bound": None if clean.bound is None else figure(clean.bound),
             "seconds": f"{result.seconds:.3f}",
         }
-        for result in results
-        if result is not None
+        for result, clean in ((result, shown(result)) for result in results if result is not None)
     )

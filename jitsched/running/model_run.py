@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
 from jitsched import limits
-from jitsched.errors import ModelError, figure
+from jitsched.errors import ModelError
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.definition import Definition
 from jitsched.problems.plan import Evaluation, Plan, Violation
@@ -130,9 +130,10 @@ class ModelRun:
             return Claim(Status.UNKNOWN, message=message)
         if self.misprices:
             assert self.claimed is not None
+            cost = self.definition.precision.cost_text
             message = (
-                f"The model prices its schedule at {figure(self.claimed)} and the problem at "
-                f"{figure(self.evaluation.objective)}, so the model's optimum proves nothing."
+                f"The model prices its schedule at {cost(self.claimed)}, but it really costs "
+                f"{cost(self.evaluation.objective)}, so the model's optimum proves nothing."
             )
             return Claim(Status.FEASIBLE, self.plan, message=message)
         assert self.plan is not None
