@@ -35,9 +35,12 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def label(text: object) -> str:
-    """A user's text, short, with nothing that Matplotlib would read as mathematics."""
+    """A user's text, short, with nothing that Matplotlib would read as mathematics.
+
+    A long name keeps its end, which is often all that tells it from the others.
+    """
     shown = printable(text)
-    return (shown if len(shown) <= 24 else shown[:23] + "…").replace("$", r"\$")
+    return (shown if len(shown) <= 24 else f"{shown[:13]}…{shown[-10:]}").replace("$", r"\$")
 
 
 def bars(
