@@ -23,7 +23,8 @@ def mark(result: Solved, violations: Sequence[Violation], ax: Axes) -> None:
     times, ids = problem.form.times(plan), problem.data.ids[plan.rows]
     x = TimeAxis(ax, problem.data.clock) if "slot" not in times else np.asarray
     start, end = x(times["start"]), x(times["completion"])
-    lanes = {tick.get_text(): tick.get_position()[1] for tick in ax.get_yticklabels()}
+    ticks = ax.get_yticklabels() if ax.yaxis_inverted() else []  # else they are not names
+    lanes = {tick.get_text(): tick.get_position()[1] for tick in ticks}
     limits = ax.get_ylim()
     frame: Style = {"facecolor": "none", "edgecolor": RED, "linewidth": 2.2, "zorder": 6}
     guilty = np.flatnonzero(

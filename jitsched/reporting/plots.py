@@ -18,7 +18,7 @@ from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.reporting import charts, gantt, lanes, marks
+from jitsched.reporting import cycles, gantt, lanes, marks, output_curves, speeds
 from jitsched.reporting.closed_hours import show_closed_hours
 from jitsched.reporting.drawing import GREY, INK, LABELLED, finish, new_figure
 from jitsched.reporting.dust import shown
@@ -87,15 +87,15 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
         case SingleMachineDefinition():
             gantt.single_machine(problem, result, ax)
         case MachineSpeedDefinition():
-            charts.speeds(problem, result, ax)
+            speeds.speeds(problem, result, ax)
         case MachineTimeDefinition():
-            gantt.cycles(problem, result, ax)
+            cycles.cycles(problem, result, ax)
         case DueDateDefinition():
             gantt.quoted_dates(problem, result, ax)
         case ShopDefinition():
             lanes.machines(problem, result, ax)
         case LevelDefinition():
-            charts.cumulative_output(problem, result, ax)
+            output_curves.cumulative_output(problem, result, ax)
             return  # its axis counts slots
     show_closed_hours(ax, problem.data.clock)
 
@@ -125,4 +125,8 @@ def _size(result: Solved) -> tuple[float, float]:
     if isinstance(definition := definition_of(result.problem), ShopDefinition):
         return lanes.size(definition)
     rows = len(result.problem)
+    if isinstance(definition, MachineTimeDefinition):
+        return cycles.size(rows)
+    if isinstance(definition, MachineSpeedDefinition):
+        return speeds.SIZE
     return 9.0, max(3.4, 1.2 + 0.24 * rows) if rows <= LABELLED else 4.0
