@@ -12,10 +12,11 @@ from jitsched.catalog import CATALOG, Entry, Example, entry_named
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, counted, figure, unknown_choice
+from jitsched.errors import InputError, counted, unknown_choice
 from jitsched.io import writing
 from jitsched.io.documents import document
 from jitsched.io.files import check_target, write_text
+from jitsched.problems.base import definition_of
 
 _Target = Annotated[
     str | None, Option(metavar="FILE", help="A new file; standard output by default.")
@@ -139,7 +140,8 @@ def repair(
             False: f"The elastic LP finds {found.elastic_total}. This is a fault in jitsched.",
         }[found.confirmed]
         terminal.say()
-        terminal.say(f"Moved {moved} by {figure(found.total)} in all. {verdict}")
+        total = definition_of(found.problem).data.clock.describe_length(found.total)
+        terminal.say(f"Moved {moved} by {total}{' in all' * (len(found.changes) > 1)}. {verdict}")
     if not as_json:
         outputs.show_ignored(found.problem.ignored)
     return Exit.DISAGREE if found.confirmed is False else Exit.OK

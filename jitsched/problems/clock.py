@@ -165,6 +165,14 @@ class Clock:
                 return date_text(self.to_dates(np.array([time]), ends)[0])
         return figure(time)
 
+    def describe_length(self, length: float) -> str:
+        """An amount of time, for a message. It has a unit if the times around it are dates."""
+        text = figure(length)
+        if self.start is None or self.unit is None:
+            return text
+        unit = self.unit.removesuffix("s") if text == "1" else self.unit
+        return f"{text} {'working ' if self.working else ''}{unit}"
+
     @property
     def seconds(self) -> int:
         assert self.unit is not None

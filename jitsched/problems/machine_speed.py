@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import figure
 from jitsched.problems import schema, validation
 from jitsched.problems.base import Problem
 from jitsched.problems.decisions import Decisions, Values
@@ -58,7 +57,7 @@ class MachineSpeedDefinition(Definition):
         duration = self.data.durations(plan)
         for place in np.flatnonzero(duration <= 0):
             job, amount = self.data.ids[plan.rows[place]], float(duration[place])
-            message = f"{job} takes {figure(amount)}, which no speed can give"
+            message = f"{job} takes {referee.length(amount)}, which no speed can give"
             yield Violation("positive duration", (job,), abs(amount), message)
         yield from referee.starts_before_zero()
         yield from referee.overlaps()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jitsched.errors import figure
+from jitsched.errors import without_dust
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Plan, Violation
 from jitsched.problems.precision import ROUNDING, rounding
@@ -33,7 +33,12 @@ class Referee:
         for place in np.flatnonzero(self.misses(excess, at)):
             amount = float(excess[place])
             jobs = (self.data.ids[self.plan.rows[place]], *([others(int(place))] if others else []))
-            yield Violation(rule, jobs, amount, wording.format(*jobs, by=figure(amount)))
+            yield Violation(rule, jobs, amount, wording.format(*jobs, by=self.length(amount)))
+
+    def length(self, amount: float) -> str:
+        """By how much a rule is missed, without the last digits of a solver or of large times."""
+        dust = self.tolerance / 100 + 2 * ROUNDING * self.plan.origin + self.data.clock.resolution
+        return self.data.clock.describe_length(without_dust(amount, dust) or amount)
 
     def misses(self, excess: np.ndarray, at: np.ndarray | None = None) -> np.ndarray:
         """For each of the plan's jobs, whether its `excess` passes the tolerance and rounding."""
@@ -58,5 +63,5 @@ class Referee:
         if self.plan.stated_duration is None:
             return ()
         error = np.abs(self.plan.stated_duration - self.data.durations(self.plan))
-        wording = "{0} runs for a time that is {by} off its processing time"
+        wording = "{0}'s time from start to completion differs from its processing time by {by}"
         return self.broken("processing time", error, wording)

@@ -108,7 +108,7 @@ class ShopReferee(Referee):
             for at in np.flatnonzero(Referee(self.data, jobs, self.tolerance).misses(amount)):
                 job, (start, end) = self._id(line[at]), spans[met[at]]
                 message = (
-                    f"{job} reaches {figure(amount[at])} into the break of {machine} "
+                    f"{job} reaches {self.length(amount[at])} into the break of {machine} "
                     f"from {describe(start)} to {describe(end, ends=True)}"
                 )
                 yield Violation("break", (job,), float(amount[at]), message)

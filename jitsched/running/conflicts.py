@@ -1,13 +1,15 @@
 """Why no schedule exists, in words."""
 
+from collections.abc import Callable
 from functools import singledispatch
 
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import figure, listing
+from jitsched.errors import listing, without_dust
 from jitsched.problems.definition import Definition
 from jitsched.problems.machine_time import MachineTimeDefinition
+from jitsched.problems.precision import ROUNDING
 from jitsched.problems.proofs import (
     AsEarlyTardy,
     Certificate,
@@ -21,6 +23,12 @@ from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
 
 
+def _lengths(problem: Definition) -> Callable[[float], str]:
+    """Words an amount of time. One worked out from Unix times has lost its last digits."""
+    describe, dust = problem.data.clock.describe_length, 2 * ROUNDING * problem.origin
+    return lambda length: describe(without_dust(length, dust) or length)
+
+
 @singledispatch
 def describe_conflict(conflict: Certificate, problem: Definition) -> str:
     raise TypeError(f"{type(conflict).__name__} is not a conflict")
@@ -30,12 +38,12 @@ def describe_conflict(conflict: Certificate, problem: Definition) -> str:
 def _(conflict: ChainConflict, problem: SingleMachineDefinition) -> str:
     chain = problem.data.frame.iloc[problem.chain(conflict.first, conflict.last)]
     when, release = problem.data.clock.describe, chain["release"].iloc[0]
-    work = chain["processing"].sum()
+    work, span = chain["processing"].sum(), _lengths(problem)
     who = f"{listing(chain.index)} need" if len(chain) > 1 else "it needs"
     return (
         f"No schedule exists in {'this' if problem.order == 'given' else 'any'} order: "
-        f"{conflict.first} is released at {when(release)}, and {who} {figure(work)}, so "
-        f"{conflict.last} ends at {when(release + work, ends=True)}, {figure(conflict.amount)} "
+        f"{conflict.first} is released at {when(release)}, and {who} {span(work)}, so "
+        f"{conflict.last} ends at {when(release + work, ends=True)}, {span(conflict.amount)} "
         f"after its deadline of {when(chain['deadline'].iloc[-1], ends=True)}."
     )
 
@@ -43,17 +51,19 @@ def _(conflict: ChainConflict, problem: SingleMachineDefinition) -> str:
 @describe_conflict.register
 def _(conflict: Overload, problem: SingleMachineDefinition) -> str:
     jobs, when = problem.data.frame.loc[list(conflict.jobs)], problem.data.clock.describe
+    span = _lengths(problem)
     return (
         f"No schedule exists in any order: {listing(jobs.index)} must run between "
         f"{when(jobs['release'].min())} and {when(jobs['deadline'].max(), ends=True)}, "
-        f"but the work takes {figure(jobs['processing'].sum())}, "
-        f"which is {figure(conflict.amount)} too long."
+        f"but the work takes {span(jobs['processing'].sum())}, "
+        f"which is {span(conflict.amount)} too long."
     )
 
 
 @describe_conflict.register
 def _(conflict: MachineConflict, problem: MachineTimeDefinition) -> str:
-    name, when, amount = conflict.machine, problem.data.clock.describe, figure(conflict.amount)
+    name, when = conflict.machine, problem.data.clock.describe
+    amount = _lengths(problem)(conflict.amount)
     row = problem.data.row_of(name)
     machine = problem.data.frame.iloc[row]
     if conflict.waiting:
@@ -80,12 +90,13 @@ def _(conflict: AsEarlyTardy, problem: ShopDefinition) -> str:
 @describe_conflict.register
 def _(conflict: PrecedenceOverrun, problem: ShopDefinition) -> str:
     jobs, when = problem.data.frame.loc[list(conflict.jobs)], problem.data.clock.describe
+    span = _lengths(problem)
     release, work = jobs["release"].iloc[0], jobs["processing"].sum()
     who = f"{listing(jobs.index)} must follow each other and need" if len(jobs) > 1 else "it needs"
     return (
         f"No schedule exists: {jobs.index[0]} is released at {when(release)}, and {who} "
-        f"{figure(work)}, so {jobs.index[-1]} ends at {when(release + work, ends=True)}, "
-        f"{figure(conflict.amount)} after its deadline of "
+        f"{span(work)}, so {jobs.index[-1]} ends at {when(release + work, ends=True)}, "
+        f"{span(conflict.amount)} after its deadline of "
         f"{when(jobs['deadline'].iloc[-1], ends=True)}."
     )
 
@@ -96,12 +107,12 @@ def _(conflict: SharedOverload, problem: ShopDefinition) -> str:
         problem.data.index.get_indexer(pd.Index(conflict.jobs)),
         problem.data.clock.describe,
     )
-    jobs = problem.data.frame.iloc[rows]
+    jobs, span = problem.data.frame.iloc[rows], _lengths(problem)
     machines = [problem.machines[k] for k in np.flatnonzero(problem.eligible[rows].any(axis=0))]
     there = "it has" if len(machines) == 1 else "they have together"
     return (
         f"No schedule exists: {listing(jobs.index)} must run on {listing(machines, 'or')} between "
         f"{when(jobs['release'].min())} and {when(jobs['deadline'].max(), ends=True)}, "
-        f"but the work takes {figure(jobs['processing'].sum())}, "
-        f"which is {figure(conflict.amount * len(machines))} more than {there}."
+        f"but the work takes {span(jobs['processing'].sum())}, "
+        f"which is {span(conflict.amount * len(machines))} more than {there}."
     )
