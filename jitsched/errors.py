@@ -87,6 +87,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def by_count(count: float, one: str, several: str) -> str:
+    """The words that agree with a count: "ends" for 1, and "end" for any other."""
+    return one if count == 1 else several
+
+
 def without_dust(value: float, dust: float) -> float:
     """A far shorter decimal, such as 0 or 0.09, if the value is within `dust` of one."""
     if not (0 < dust < math.inf and math.isfinite(value)):

@@ -14,7 +14,7 @@ from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
 from jitsched.checking.probing import Probe
-from jitsched.errors import figure, listing, without_dust
+from jitsched.errors import by_count, figure, listing, without_dust
 from jitsched.problems.plan import Plan, Violation
 from jitsched.solvers.algebraic.expressions import Node
 from jitsched.solvers.status import Status
@@ -53,7 +53,7 @@ class Culprits:
         ]
         linear = [rule for rule in rows if rule.position not in program.nonlinear] + domains
         if self._rejects([]):
-            return [], "The way it defines the schedule's variables cannot express that schedule."
+            return [], "No values of the model's variables give that schedule's times."
         rules = next((r for r in (linear, rows + domains) if self._rejects(r)), None)
         if rules is None:
             return [], "The solver could not tell which constraints reject that schedule."
@@ -62,7 +62,7 @@ class Culprits:
         names = list(dict.fromkeys(self._name(rule) for rule in found))
         placed = dict.fromkeys(self._placed(rule) for rule in found)
         together = " together" if len(names) > 1 else ""
-        caveat = " Time ran out, so fewer may be enough." if self._undecided else ""
+        caveat = " Time ran out, so some of these may play no part." if self._undecided else ""
         sentence = f"That schedule is rejected by {listing(placed)}{together}.{caveat}"
         return names, sentence + self._written_out([rule for rule in found if rule.kind == "row"])
 
@@ -84,8 +84,9 @@ class Culprits:
         names = listing(starts[job].name for job in dict.fromkeys(violation.jobs) if job in starts)
         if not len(rows):
             linked = (on_theirs == len(theirs)).any(where=~self._probe.is_pin)
-            return "" if linked or len(theirs) < 2 else f" No constraint holds both {names}."
-        return f" The constraints on {names} let it pass." + self._written_out(
+            return "" if linked or len(theirs) < 2 else f" No constraint mentions both {names}."
+        allow = by_count(len(rows), "constraint on {} allows", "constraints on {} allow")
+        return f" The {allow.format(names)} that." + self._written_out(
             [_Rule("row", int(row)) for row in rows], lines=True
         )
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from jitsched.checking.probing import Probe
 from jitsched.checking.sampling import random_changes, random_plans
-from jitsched.errors import counted, figure, listing, without_dust
+from jitsched.errors import by_count, figure, listing, without_dust
 from jitsched.problems.plan import Plan
 from jitsched.running.model_run import ModelRun, Relation
 
@@ -43,14 +43,11 @@ def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
             return Fit(None, _mismatch(shown, probe.run.definition.precision.cost_dust))
     if not samples or (len(samples) < enough and time.monotonic() > probe.deadline):
         return Fit(
-            None, "It is open whether its objective is just the cost, scaled.", settled=False
+            None, "It is not known whether its objective is the cost in other units.", settled=False
         )
     assert relation is not None
-    return Fit(
-        relation,
-        f"Its objective is {formula(relation)}, on each of {counted(len(samples), 'schedule')} "
-        "tried.",
-    )
+    tried = by_count(len(samples), "the one schedule", f"each of {len(samples)} schedules")
+    return Fit(relation, f"Its objective is {formula(relation)}, on {tried} tried.")
 
 
 def _mismatch(samples: list[_Sample], dust: float) -> str:

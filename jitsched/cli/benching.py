@@ -10,7 +10,7 @@ from jitsched.benchmarking.summary import FAILED, summarise
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, quoted
+from jitsched.errors import InputError, counted, quoted
 from jitsched.io.documents import document
 
 
@@ -59,7 +59,7 @@ def bench(
             plot=plot,
             workers=workers,
             scheduler=scheduler,
-            progress=lambda done, total: update(f"{done} of {total} runs done"),
+            progress=lambda done, total: update(f"{done} of {counted(total, 'run')} done"),
             **chosen.typed,
         )
     summary = summarise(rows)

@@ -10,11 +10,12 @@ from jitsched.checking.report import Facts, Report, exhibit_of
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import counted
+from jitsched.errors import by_count, counted
 from jitsched.problems.base import definition_of
 from jitsched.problems.precision import Precision
 from jitsched.reporting.tables import sides
 
+_MISMATCH = " For {job}'s {column}, the price is {exact:.6g} and the dual is {dual:.6g}."
 _EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
 
 
@@ -78,14 +79,10 @@ def _show(report: Report, stats: bool) -> None:
         terminal.say("Certificate: verified, with no solver.")
     if report.duals:
         compared, wrong = report.duals["compared"], report.duals["mismatches"]
-        first = (
-            " {job}'s {column}: price {exact:.6g}, dual {dual:.6g}.".format(**wrong[0])
-            if wrong
-            else ""
-        )
-        terminal.say(
-            f"Duals: {compared - len(wrong):,} of {compared:,} unique prices match.{first}"
-        )
+        first = _MISMATCH.format(**wrong[0]) if wrong else ""
+        right = compared - len(wrong)
+        match = by_count(right, "matches its exact price", "match the exact prices")
+        terminal.say(f"Duals: {right:,} of {compared:,} {match}.{first}")
     verdict = f"{report.verdict} ({report.cause})" if report.cause else report.verdict
     terminal.headline(
         verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"

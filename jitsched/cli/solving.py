@@ -11,7 +11,7 @@ from jitsched import limits
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, figure
+from jitsched.errors import InputError, by_count, figure
 from jitsched.io.documents import Document, plain
 from jitsched.problems.base import Problem
 from jitsched.problems.due_date import DueDate
@@ -107,9 +107,9 @@ def _show(result: Result, extras: Document) -> None:
     if "optimal_sequences" in extras:
         count, size = extras["optimal_sequence_count"], extras["optimal_sequence_count_log10"]
         total = f"{count:,}" if size < 60 else f"about 10^{size:.2f}"
-        terminal.say(
-            f"Optimal sequences: {total}, of which {len(extras['optimal_sequences']):,} follow."
-        )
+        listed = len(extras["optimal_sequences"])
+        verb = by_count(listed, "follows", "follow")
+        terminal.say(f"Optimal sequences: {total}, of which {listed:,} {verb}.")
         for sequence in extras["optimal_sequences"]:
             terminal.say("  " + ", ".join(sequence), indent="    ")
         terminal.say()

@@ -15,7 +15,7 @@ from enum import IntEnum
 import pandas as pd
 import typer
 
-from jitsched.errors import InputError, figure, printable
+from jitsched.errors import InputError, counted, figure, printable
 from jitsched.io.documents import Document, dumps
 from jitsched.reporting.tables import is_text, text_rows
 from jitsched.running.patience import any_still_running
@@ -122,7 +122,8 @@ def show(table: pd.DataFrame, most: int = ROWS) -> None:
         cells = (
             c + gap if flush else gap + c for c, gap, flush in zip(row, gaps, left, strict=False)
         )
-        line = "  ".join(cells).rstrip() if row else f"... {len(table) - most:,} more rows ..."
+        left_out = counted(len(table) - most, "more row")
+        line = "  ".join(cells).rstrip() if row else f"... {left_out} ..."
         typer.secho(line, bold=True if number == 0 else None)
 
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from jitsched.errors import InputError, listing, quoted, unknown_choice
+from jitsched.errors import InputError, counted, listing, quoted, unknown_choice
 from jitsched.io.headers import Vocabulary
 from jitsched.io.numbers import is_written_number
 from jitsched.io.sheets import Cell, FrameSheet, Sheet
@@ -67,7 +67,8 @@ def find_table(
         return best
     if names:
         raise InputError(
-            f"option header: no row has {len(names)} cells. Give one name for each column."
+            f"option header: no row has {counted(len(names), 'cell')}. "
+            "Give one name for each column."
         )
     return _unrecognised(sheets, vocabulary)
 

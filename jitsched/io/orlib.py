@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from jitsched.errors import InputError, quoted
+from jitsched.errors import InputError, counted, quoted
 from jitsched.problems.schema import positive_number, whole_number
 
 _INSTANCES = 125  # in each weighted-tardiness file, which does not state its n
@@ -61,8 +61,8 @@ def _weighted_tardiness_blocks(numbers: np.ndarray, jobs: int | None) -> list[np
     size = len(numbers) / (3 * _INSTANCES) if jobs is None else whole_number(jobs, "option jobs", 1)
     if size < 1 or size % 1 or not len(numbers) or len(numbers) % (3 * size):
         raise InputError(
-            f"Its {len(numbers):,} numbers fit neither OR-Library format. If it is a weighted-"
-            f"tardiness file that does not hold {_INSTANCES} instances, "
+            f"With {counted(len(numbers), 'number')}, it fits neither OR-Library format. "
+            f"If it is a weighted-tardiness file that does not hold {_INSTANCES} instances, "
             "give their size with --jobs."
         )
     return list(numbers.reshape(-1, 3, int(size)))

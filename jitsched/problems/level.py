@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jitsched import limits
-from jitsched.errors import TableError, counted, figure
+from jitsched.errors import TableError, by_count, figure
 from jitsched.problems import validation
 from jitsched.problems.base import Problem
 from jitsched.problems.clock import Clock
@@ -74,7 +74,8 @@ class LevelDefinition(Definition):
         demand = self.data["demand"]
         for row in np.flatnonzero(np.abs(made - demand) > tolerance * demand):
             product = self.data.ids[row]
-            message = f"{product} is made {figure(made[row])} times for a demand of {demand[row]}"
+            times = f"{figure(made[row])} {by_count(made[row], 'time', 'times')}"
+            message = f"{product} is made {times} for a demand of {demand[row]}"
             yield Violation("demand", (product,), float(abs(made[row] - demand[row])), message)
         load = np.bincount(plan.start, share, self.units + 1)[1:]
         for slot in np.flatnonzero(np.abs(load - 1) > tolerance) + 1:
@@ -109,7 +110,7 @@ class _FormOfSlots(ScheduleForm):
         rows, units = self.rows_of(schedule), self.data["demand"].sum()
         cells = schedule.get("slot", pd.Series(np.arange(1, len(rows) + 1)))
         slot = validation.numbers(cells, Column("slot", Kind.COUNT, "", required=True), Clock())
-        reason = f"there are only {counted(units, 'slot')}. Remove the row."
+        reason = f"the last slot is {units:,}. Remove the row."
         validation.refuse(slot > units, "slot", lambda _: reason)
         order = np.argsort(slot, kind="stable")
         return Plan(rows[order], slot[order].astype(np.int64))

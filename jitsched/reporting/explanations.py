@@ -4,7 +4,7 @@ from functools import singledispatch
 
 import numpy as np
 
-from jitsched.errors import InputError, counted, figure, listing
+from jitsched.errors import InputError, by_count, figure, listing
 from jitsched.problems import proofs
 from jitsched.problems.base import definition_of
 from jitsched.problems.definition import Definition
@@ -16,6 +16,7 @@ from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
 from jitsched.reporting.shop_explanations import explain_shop
 from jitsched.reporting.subjects import Solved
+from jitsched.reporting.timeliness import timeliness
 from jitsched.solvers.exact.timing.line import time_order
 
 
@@ -41,7 +42,7 @@ def explain(result: Solved) -> str:
 
 @singledispatch
 def _sentences(certificate: object, problem: Definition, result: Solved) -> str:
-    return "Every job is on time, so nothing limits the schedule."
+    return "The schedule costs nothing, so none is better."
 
 
 @_sentences.register
@@ -52,10 +53,11 @@ def _(certificate: proofs.CriticalChain, problem: SingleMachineDefinition, resul
     plan = problem.form.read(result.schedule, result.details)
     begin, end = schedule.index.get_indexer(chain.index[[0, -1]])
     blurred = 8 * rounding(problem.data, plan)[end]
-    head = f"is {figure(first['earliness'])} early at that cost"
+    span = problem.data.clock.describe_length
+    head = f"already pays that much for being {span(first['earliness'])} early"
     if plan.start[begin] <= problem.data.times("release", plan)[begin] + blurred:
         head = "starts at its release"
-    tail = f"is {figure(last['tardiness'])} tardy at that cost"
+    tail = f"already pays that much for being {span(last['tardiness'])} tardy"
     if (
         plan.start + problem.data.durations(plan) >= problem.data.times("deadline", plan) - blurred
     )[end]:
@@ -67,8 +69,8 @@ def _(certificate: proofs.CriticalChain, problem: SingleMachineDefinition, resul
     )
     return (
         f"The worst cost, {figure(cost)}, is set by {who}. "
-        "It cannot fall by starting sooner, since "
-        f"{first.name} {head}, nor by starting later, since {last.name} {tail}."
+        f"Starting sooner cannot lower it, since {first.name} {head}. "
+        f"Nor can starting later, since {last.name} {tail}."
     )
 
 
@@ -84,20 +86,20 @@ def _(
     members = np.flatnonzero(block == costs.idxmax())
     jobs, share = schedule["job"].iloc[members].tolist(), costs.max() / costs.sum()
     early, tardy = (int((schedule[side] > 0).sum()) for side in ("earliness", "tardiness"))
-    text = (
-        f"Of {counted(len(schedule), 'job')}, {early:,} end{'s' * (early == 1)} early and "
-        f"{tardy:,} late."
-    )
+    text = timeliness(len(schedule), early, tardy)
+    part = "all" if costs.max() == costs.sum() else f"{min(share, 0.99):.0%}"
     if len(jobs) == 1:
         return (
-            f"{text} {jobs[0]} bears {share:.0%} of the cost, held by its own release or deadline."
+            f"{text} {jobs[0]} bears {part} of the cost, because its own release or deadline keeps "
+            "it from being on time."
         )
     tightest = members[push[members[:-1]].argmax()]
     before, after = schedule["job"].iloc[[tightest, tightest + 1]]
     return (
-        f"{text} {listing(jobs)} compete for the machine and bear {share:.0%} of the cost; no part "
-        "of that run can move either way and save anything. Machine time is scarcest between "
-        f"{before} and {after}, where it is worth {figure(push[tightest])} a unit."
+        f"{text} {listing(jobs)} compete for the machine, so they run back to back and bear {part} "
+        "of the cost. Moving any of them sooner or later saves nothing. If "
+        f"{before} and {after} could overlap, each {_unit(problem)} of overlap would save up to "
+        f"{figure(push[tightest])}."
     )
 
 
@@ -108,11 +110,15 @@ def _(
     weights, ids = certificate.values, problem.data.ids
     critical = np.flatnonzero(weights > 1e-12 * weights.sum())
     heaviest = critical[weights[critical].argmax()]
+    lateness = problem.data.clock.describe_length(result.details["max_lateness"])
+    unit, which = _unit(problem), "matters most: moving it"
+    if len(critical) == 1:
+        which = "is the only one that matters: moving it"
     return (
-        f"The largest lateness is {figure(result.details['max_lateness'])}, and it binds at "
-        f"{listing(ids[critical])}. Cutting it further would cost more in speed than the "
-        f"{figure(problem.lateness_cost)} a unit that it saves. The due date of "
-        f"{ids[heaviest]} matters most: it carries {figure(weights[heaviest])} of that."
+        f"The largest lateness is {lateness}, and is set by {listing(ids[critical])}. Each {unit} "
+        f"less would save {figure(problem.lateness_cost)}, but the extra speed would cost more. "
+        f"The due date of {ids[heaviest]} {which} later would save up to "
+        f"{figure(weights[heaviest])} for each {unit}."
     )
 
 
@@ -120,17 +126,23 @@ def _(
 def _(certificate: proofs.BlockingMachine, problem: MachineTimeDefinition, result: Solved) -> str:
     name, cost = certificate.machine, figure(result.objective or 0.0)
     if not result.objective:
-        return "Every machine runs inside its window, so nothing limits the schedule."
+        return _sentences(proofs.NoCost(), problem, result)
     if not certificate.waiting:
         return (
             f"The worst cost, {cost}, is forced by {name} alone: among the starts that its own "
             "limits and the machines waiting for it allow, none brings it nearer to its window."
         )
     need = problem.data.clock.describe(problem.data["next_start_min"][problem.data.row_of(name)])
+    awaited = problem.waits_for[name]
+    who = by_count(
+        len(awaited),
+        f"the machine that it waits for ({awaited[0]}) has to end that late, and then",
+        f"one of the machines that it waits for ({listing(awaited)}) has to end that late, and "
+        "whichever does",
+    )
     return (
         f"The worst cost, {cost}, is forced by {name}. Its next start may not come before {need}, "
-        f"so one of the machines that it waits for ({listing(problem.waits_for[name])}) has to end "
-        "that late, and none can do so for less."
+        f"so {who} costs at least {cost}."
     )
 
 
@@ -138,21 +150,32 @@ def _(certificate: proofs.BlockingMachine, problem: MachineTimeDefinition, resul
 def _(certificate: proofs.MedianSplit, problem: DueDateDefinition, result: Solved) -> str:
     longest = certificate.longest_first[: certificate.count]
     share = problem.data["processing"][longest].sum() / problem.data["processing"].sum()
-    side = "end by the allowance" if problem.method == "con" else "start at the allowance or later"
+    names, count = listing(problem.data.ids[longest]), certificate.count
+    who = by_count(count, f"The longest job, {names}, holds", f"The longest jobs, {names}, hold")
+    side = by_count(count, "It ends by", "They end by")
+    if problem.method == "slk":
+        side = by_count(count, "It starts at or after", "They start at or after")
+    allowance = problem.data.clock.describe_length(result.details["allowance"])
     return (
-        f"The fewest longest jobs that hold half the work are "
-        f"{listing(problem.data.ids[longest])}, with "
-        f"{share:.0%} of it. They {side}, {figure(result.details['allowance'])}, which is thus the "
-        "weighted median. The order on either side of it does not change the cost."
+        f"{who} {share:.0%} of the work. {side} the allowance of {allowance}. No more than half "
+        "the work is then early, and no more than half is late, so a longer or a shorter "
+        "allowance saves nothing."
+        + " The order on either side of it does not change the cost."
+        * (len(problem) > 2)
     )
 
 
 def _level(result: Solved) -> str:
     if "due_date_heuristic" not in result.details:
         return "The units run in the order of their ideal dates, and no exchange can improve that."
+    simple, gap = (result.details[f"due_date_heuristic{part}"] for part in ("", "_gap"))
+    cost = f"{figure(simple)}, which is {gap:.2%} more" if gap else "the same"
     return (
         "Each unit has its own cost in each slot, and this is the cheapest assignment of units to "
-        f"slots. Earliest due date first would cost "
-        f"{figure(result.details['due_date_heuristic'])}, "
-        f"which is {result.details['due_date_heuristic_gap']:.2%} more."
+        f"slots. Making the units in the order of their ideal dates would cost {cost}."
     )
+
+
+def _unit(problem: Definition) -> str:
+    clock = problem.data.clock
+    return "unit of time" if clock.start is None else clock.describe_length(1).removeprefix("1 ")

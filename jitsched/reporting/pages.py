@@ -5,7 +5,7 @@ import io
 
 import jinja2
 
-from jitsched.errors import printable
+from jitsched.errors import counted, printable
 from jitsched.reporting import tables
 from jitsched.reporting.dust import shown
 from jitsched.reporting.explanations import explain
@@ -19,6 +19,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(
+    counted=counted,
     shown=shown,
     text_rows=tables.text_rows,
     is_text=tables.is_text,

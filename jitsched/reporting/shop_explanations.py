@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from jitsched.errors import counted, figure, listing
+from jitsched.errors import by_count, counted, figure, listing
 from jitsched.problems import proofs
 from jitsched.problems.plan import Plan
 from jitsched.problems.precision import rounding
 from jitsched.problems.shop import ShopDefinition
 from jitsched.reporting.subjects import Solved
+from jitsched.reporting.timeliness import timeliness
 from jitsched.solvers.exact.shop import classics, early_tardy
 
 _RULES: dict[classics.Rule, str] = {
@@ -61,12 +62,12 @@ def _method(problem: ShopDefinition, result: Solved) -> str:
 def _last_to_end(problem: ShopDefinition, plan: Plan, count: int) -> str:
     names = problem.data.ids[plan.rows[:count]]
     if count == 1:
-        return f"{names[0]} is the latest, although it starts as soon as it can."
+        return f"{names[0]} has the largest lateness, although it starts as soon as it can."
     end = plan.origin + plan.start[count - 1] + problem.data.durations(plan)[count - 1]
     return (
-        f"{names[-1]} is the latest. In any order, the last of {listing(names)} ends at "
-        f"{problem.data.clock.describe(end, ends=True)} or after, and none that could be last is "
-        f"due later than {names[-1]}."
+        f"{names[-1]} has the largest lateness. In any order, the last of {listing(names)} ends "
+        f"at {problem.data.clock.describe(end, ends=True)} or after, and none that could be last "
+        f"is due later than {names[-1]}."
     )
 
 
@@ -89,10 +90,11 @@ def _critical_path(problem: ShopDefinition, plan: Plan) -> str:
     while held_by[path[-1]] >= 0:
         path.append(int(held_by[path[-1]]))
     names = data.ids[plan.rows[path[::-1]]]
-    text = f"{names[-1]} {'ends last' if problem.objective == 'makespan' else 'is the latest'}."
+    role = "ends last" if problem.objective == "makespan" else "has the largest lateness"
+    text = f"{names[-1]} {role}."
     if len(names) == 1:
         return f"{text} It waits for no other job."
-    return f"{text} It closes the chain {listing(names)}, in which each waits for the one before."
+    return f"{text} In the chain {listing(names)}, each job waits for the one before."
 
 
 def _shares(problem: ShopDefinition, plan: Plan) -> str:
@@ -103,21 +105,21 @@ def _shares(problem: ShopDefinition, plan: Plan) -> str:
     lateness, least = end - data.times("due", plan), rounding(data, plan)
     early, tardy = lateness < -least, lateness > least
     if problem.objective == "tardy-jobs":
-        late = f"{listing(names[tardy])} end{'s' * int(tardy.sum() == 1)}"
-        return f"Of {counted(len(end), 'job')}, {late if tardy.any() else 'none ends'} late."
+        if not tardy.any():
+            return "No job ends late."
+        verb = by_count(tardy.sum(), "ends", "end")
+        return f"Of {counted(len(end), 'job')}, {listing(names[tardy])} {verb} late."
     costs = weight * lateness * tardy
     if problem.objective == "early-tardy":
         costs -= data["early_weight"][plan.rows] * lateness * early
-    text = (
-        f"Of {counted(len(end), 'job')}, {early.sum():,} end{'s' * (int(early.sum()) == 1)} "
-        f"early and {tardy.sum():,} late."
-    )
-    return f"{text} {_dearest(names, costs)}"
+    return f"{timeliness(len(end), early.sum(), tardy.sum())} {_dearest(names, costs)}"
 
 
 def _dearest(names: np.ndarray, costs: np.ndarray) -> str:
     if not costs.any():
         return "No job pays anything."
+    if np.count_nonzero(costs) == 1:
+        return f"{names[costs.argmax()]} bears all of the cost."
     return (
         f"{names[costs.argmax()]} bears the most, with {costs.max() / costs.sum():.1%} of the cost."
     )

@@ -16,7 +16,7 @@ from jitsched.checking.audit.tables import extent, stretched
 from jitsched.checking.case import NOT_CHECKED
 from jitsched.checking.neighbours import Neighbour, described, neighbours_of
 from jitsched.checking.report import Cause, Report, Verdict, evidence_of
-from jitsched.errors import InputError, counted, figure
+from jitsched.errors import InputError, by_count, counted, figure
 from jitsched.problems.base import Problem, definition_of
 
 _USUAL_SECONDS = 20.0  # of work; after them, a default audit starts no further instance
@@ -95,7 +95,7 @@ def _doubt(hunt: Hunt) -> str:
         report.model is not None and report.model.objective is not None for report in hunt.agreed
     )
     if agreed <= unfinished or 9 * agreed < declined or 9 * solved < hunt.tally["excused"]:
-        return "That is too few to pass."
+        return "Too few instances were decided for the audit to pass."
     if hunt.judge.conditions.rules and not hunt.tally["binding"]:
         otherwise = "" if hunt.recipe.like else ", or add --like with your table"
         return (
@@ -116,34 +116,36 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
         fewest = f"{min(sizes)} to " if min(sizes) < max(sizes) else ""
         whole = ", all in whole numbers" if hunt.recipe.integers else ""
         like = " drawn from your table," if hunt.recipe.like else ""
+        least, most = _rough(values.min()), _rough(values.max())
+        spread = f"of {least}" if least == most else f"from {least} to {most}"
         notes.append(
-            f"They were{like} of {fewest}{counted(max(sizes), noun)}, with {scale} from "
-            f"{_rough(values.min())} to {_rough(values.max())}{whole}."
+            f"{by_count(len(problems), 'It was', 'They were')}{like} of "
+            f"{fewest}{counted(max(sizes), noun)}, with {scale} {spread}{whole}."
         )
     if hunt.recipe.like and not tally["whole table"]:
-        notes.append("They do not include your whole table. Give it to `check`, with more time.")
+        notes.append("Your whole table was not tried. Give it to `check`, with more time.")
     if stopped_at is not None:
         notes.append(
             f"The time limit was reached after {stopped_at.number} of the {hunt.recipe.count} "
-            "planned."
+            f"planned {by_count(hunt.recipe.count, 'instance', 'instances')}."
         )
     if tally["ended"]:
         notes.append(
-            f"On {tally['ended']} of the unfinished ones, it did not return and was ended."
+            f"On {counted(tally['ended'], 'unfinished instance')}, it did not return and was ended."
         )
     evidence = [(report, found) for report in hunt.agreed if (found := evidence_of(report))]
     if formulas := [
         (bool(r.exact.objective), len(r.exact.problem), e.formula) for r, e in evidence if e.formula
     ]:
         notes.append(
-            f"Its objective is equivalent to the cost: on one of them, it is {max(formulas)[2]}."
+            f"Its objective is equivalent to the cost: on one instance, it is {max(formulas)[2]}."
         )
     if conditions.rules:
         partial = sum(found.cut_short for _, found in evidence)
         notes.append(f"The optimum broke the rule on {counted(tally['binding'], 'instance')}.")
         notes += [
-            f"On {partial}, the search for a cheaper schedule that obeys it was cut short, so a "
-            "model that is too strict there may have gone unseen."
+            f"On {counted(partial, 'instance')}, the search for a cheaper schedule that obeys it "
+            "was cut short, so a model that is too strict there may have gone unseen."
         ] * bool(partial)
     elif conditions.restricted:
         excused = (
@@ -202,7 +204,7 @@ def _neighbour(
                 elif stopped_at is None and not _doubt(hunt):
                     words, flags = described([*changes, change], "--without")
                     return (
-                        f"It is right on {len(hunt.agreed)} instances of {words}. If you meant "
-                        f"that, add {flags}.",
+                        f"It is right on {counted(len(hunt.agreed), 'instance')} of {words}. "
+                        f"If you meant that, add {flags}.",
                     )
     return ()
