@@ -68,8 +68,8 @@ class Case:
         if strict := self.problem.evaluate(self.run.plan, 0.0).violations:
             return self.say(
                 Verdict.INCONCLUSIVE,
-                f"{self.whose} does better only inside the solver's tolerance: {strict[0]}. "
-                "Use a smaller unit of time.",
+                f"{self.whose} beats the optimum only by breaking a rule by less than the "
+                f"solver's tolerance: {strict[0]}. Use a smaller unit of time.",
             )
         return self.disagree(
             Cause.EXACT_BEATEN,
@@ -119,7 +119,7 @@ class Case:
         if self.price is None:
             return self.say(
                 Verdict.AGREE,
-                "There is no schedule by its account, and none was found that obeys the rule. "
+                "It finds no schedule, and jitsched found none that obeys the rule either. "
                 f"{coverage}",
             )
         extra, ruled = self.price - self.exact.objective, self.conditions.rules is not None

@@ -65,7 +65,8 @@ def check(
         return exact_side(problem, budget)[0]
     if solver == "exact":
         raise InputError(
-            "check compares a model with exact. Name a solver of models, such as pyomo."
+            "check compares a model with the exact algorithm, so it needs a solver for the model. "
+            "Name one, such as pyomo."
         )
     if schedule is not None and has_model:
         raise InputError(
@@ -120,12 +121,12 @@ def judge_exact(problem: Problem, exact: Result, plan: Plan | None) -> Report:
     if violations:
         message = f"The exact schedule breaks a rule: {violations[0]}. {OUR_FAULT}"
     elif certified is False:
-        message = f"The exact result's certificate does not prove it. {OUR_FAULT}"
+        message = f"The exact result's proof does not hold. {OUR_FAULT}"
     elif certified:
-        message = f"The certificate proves the exact result {exact.status}."
+        message = f"The certificate proves that the exact result is {exact.status}."
         return Report(Verdict.AGREE, None, message, exact, None, certified)
     else:
-        message = "This result has no short certificate. Check it against a model instead."
+        message = "This result comes with no proof that is quick to verify. Check it with a model."
         return Report(Verdict.INCONCLUSIVE, None, message, exact, None)
     return Report(verdict, cause, message, exact, None, certified, violations)
 

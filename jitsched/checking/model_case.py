@@ -15,6 +15,8 @@ from jitsched.problems.plan import Plan
 from jitsched.running.model_run import ModelRun
 from jitsched.solvers.status import Status
 
+_MAXIMISES = "The model maximises its objective, where it should minimise."
+
 
 class ModelCase(Case):
     whose = "The model's schedule"
@@ -37,8 +39,9 @@ class ModelCase(Case):
         if run.violations and max(v.amount for v in run.violations) <= run.sloppiness:
             return self.say(
                 Verdict.INCONCLUSIVE,
-                f"In the solver's answer, {run.violations[0]}, but the answer keeps the model's "
-                f"own rows no better than that. {run.answer.message}".strip(),
+                f"In the solver's answer, {run.violations[0]}, but that may be the solver's "
+                "rounding, since it breaks the model's own constraints by as much. "
+                f"{run.answer.message}".strip(),
             )
         if not (violations := run.violations or self.broken_side_rules()):
             return None
@@ -146,7 +149,7 @@ class ModelCase(Case):
             )
             return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, message)
         if self.run.program.sense < 0 and self.run.relation is None:
-            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} The model maximises.")
+            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} {_MAXIMISES}")
         return self.say(
             Verdict.INCONCLUSIVE,
             f"{symptom} Yet the model accepts that schedule at that price, so the difference "

@@ -35,9 +35,9 @@ def price_ranges(result: Result, within: float = 0.0) -> dict[str, Range]:
     problem = result.problem
     if (pricing := entry_of(problem).prices) is None:
         priced = listing(name for name, entry in CATALOG.items() if entry.prices)
-        raise InputError(f"{problem.name} is not continuous, so it has no prices. {priced} have.")
+        raise InputError(f"{problem.name} has no prices. They are for {priced}.")
     if result.solver != "exact":
-        raise InputError("Prices come from the exact multipliers. Solve with the solver exact.")
+        raise InputError("Prices come from the exact algorithm. Solve with the solver exact.")
     if result.objective is None:
         raise InputError("There is no schedule, so there are no prices.")
     definition = definition_of(problem)

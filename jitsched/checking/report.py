@@ -118,20 +118,20 @@ def what_is_known(report: Report, allowed: float) -> Report:
     assert model is not None
     reasons = [side.message for side in (exact, model) if side.status not in proven]
     if exact.status is Status.INFEASIBLE:
-        known = "The problem is proven infeasible. It is open whether the model is infeasible too."
+        known = "The problem is proven infeasible. It is not known whether the model is too."
     elif exact.status is not Status.OPTIMAL or exact.objective is None:
-        known = "Nothing so far is at odds."
+        known = "The model and the exact algorithm do not contradict each other so far."
     elif model.objective is not None and model.objective <= exact.objective + allowed:
         known = (
             f"The model has reached the proven optimum, {figure(exact.objective)}, so it is not "
-            "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
+            "too tight here. It is not known whether it also allows a cheaper, forbidden schedule."
         )
     else:
         cost = shown(model).objective
         found = "none" if cost is None else f"one that costs {figure(cost)}"
         known = (
             f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
-            f"found {found}. It is open whether the model can reach that optimum, or go below it."
+            f"found {found}. It is not known whether it can reach that optimum, or go below it."
         )
     return replace(report, verdict=Verdict.INCONCLUSIVE, message=" ".join([*reasons, known]))
 

@@ -40,8 +40,8 @@ def cheaper_obeying(
         if cut_short := listing.complete_below < ceiling:
             below = definition.precision.cost_text(listing.complete_below)
             coverage = (
-                f"The search tried {counted(listing.size, 'schedule')} {space.grid}, and is "
-                f"complete only below a cost of {below}."
+                f"The search tried {counted(listing.size, 'schedule')} {space.grid}, and may "
+                f"have missed one that costs {below} or more."
             )
     if own is None:
         return Finding(None, coverage, cut_short)

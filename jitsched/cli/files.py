@@ -105,7 +105,7 @@ def repair(
     chosen: given.Chosen,
     file: given.File,
     move: Annotated[
-        str, Option(metavar="deadlines|releases", help="Extend the one, or advance the other.")
+        str, Option(metavar="deadlines|releases", help="Make deadlines later, or releases earlier.")
     ] = "deadlines",
     out: Annotated[
         str | None, Option(metavar="FILE", help="Write the repaired table: .csv, .xlsx or .json.")
@@ -135,9 +135,9 @@ def repair(
         terminal.show(found.changes)
         moved = counted(len(found.changes), move.removesuffix("s"))
         verdict = {
-            True: "The elastic LP confirms that no less will do.",
-            None: "The table is too large to confirm that with the elastic LP.",
-            False: f"The elastic LP finds {found.elastic_total}. This is a fault in jitsched.",
+            True: "A linear program confirms that no smaller change will do.",
+            None: "The table is too large to confirm with a linear program that this is least.",
+            False: f"A linear program finds {found.elastic_total}. This is a fault in jitsched.",
         }[found.confirmed]
         terminal.say()
         total = definition_of(found.problem).data.clock.describe_length(found.total)

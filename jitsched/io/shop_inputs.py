@@ -141,10 +141,13 @@ class ShopInputs:
 def report_shop(shop: Shop) -> None:
     log.info("%s: %s.", counted(len(shop.machines), "machine"), listing(shop.machines))
     if "family" in shop.jobs and (twins := look_alikes(shop.jobs["family"].unique())):
-        log.warning("Took %s for different families.", listing(map(quoted, twins)))
+        names = listing(map(quoted, twins))
+        log.warning("%s look alike, but are treated as different families.", names)
     breaks = shop.options["breaks"] or {"start": [], "end": []}
     if idle := sum(start == end for start, end in zip(breaks["start"], breaks["end"], strict=True)):
-        log.warning("No work is stopped by %s with no working time in it.", counted(idle, "break"))
+        log.warning(
+            "Found %s wholly outside working hours, and so of no effect.", counted(idle, "break")
+        )
 
 
 def report_unread(sheets: Sequence[Sheet], read: Sheet) -> None:

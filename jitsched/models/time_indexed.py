@@ -21,9 +21,10 @@ def build(problem: EarlyTardy | MaxPenalty) -> pyo.ConcreteModel:
     step = problem.time_step
     if step is None:
         raise InputError(
-            "The time-indexed model needs an optimum on a grid: times that share a step, and "
-            "either a sum of piecewise linear penalties or no earliness cost. Nothing is rounded; "
-            "use --formulation disjunctive."
+            "The time-indexed model only tries starts that are multiples of one step, such as 0.5, "
+            "and here the best start could fall between two. It needs times that share a step, "
+            "and either a sum of piecewise linear penalties or no earliness cost. Nothing is "
+            "rounded; use --formulation disjunctive."
         )
     jobs, due = problem.jobs, problem.due_window
     first, last = problem.horizon

@@ -26,8 +26,13 @@ class DueDateDefinition(Definition):
     name = "due-date"
     COLUMNS = (schema.JOB, schema.PROCESSING)
     OPTIONS = (
-        Option("method", "con", "Quote one common due date, or equal slack.", ("con", "slk")),
-        Option("rate", 1.0, "The cost of one unit of work ending one unit off its due date."),
+        Option(
+            "method",
+            "con",
+            "Give all jobs one due date (con), or each its length plus one slack (slk).",
+            ("con", "slk"),
+        ),
+        Option("rate", 1.0, "What a job of length 1 pays for ending 1 early or 1 late."),
     )
 
     def __init__(self, data: JobData, options: Options) -> None:

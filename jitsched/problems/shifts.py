@@ -89,7 +89,9 @@ def _spans(words: list[str]) -> list[tuple[int, int]]:
             closes += DAY
         if spans and spans[-1][1] >= DAY:
             if closes > DAY // 2:
-                raise _fault(f"{quoted(word)} follows a night, but a day's hours come in order")
+                raise _fault(
+                    f"{quoted(word)} comes after hours that run past midnight, which must be last"
+                )
             opens, closes = opens + DAY, closes + DAY
         spans.append((opens, closes))
     return spans

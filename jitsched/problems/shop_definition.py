@@ -36,7 +36,12 @@ class ShopDefinition(Definition):
         schema.RELEASE,
         schema.DEADLINE,
         Column("early_weight", Kind.WEIGHT, "the cost of each unit of earliness", default=1.0),
-        Column("tardy_weight", Kind.WEIGHT, "its weight in the rest of any sum", default=1.0),
+        Column(
+            "tardy_weight",
+            Kind.WEIGHT,
+            "multiplies its tardiness, its completion, or its count as a tardy job",
+            default=1.0,
+        ),
         Column("weight", Kind.WEIGHT, "both at once", fills=("early_weight", "tardy_weight")),
         Column("machine", Kind.IDS, "the machines that may run it; any if empty"),
         Column("after", Kind.IDS, "the jobs that must end before it starts"),

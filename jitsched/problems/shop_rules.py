@@ -43,7 +43,7 @@ class ShopReferee(Referee):
         error = np.zeros(len(self.end)) if self.plan.misassigned is None else self.plan.misassigned
         for place in np.flatnonzero(error).tolist():
             job, amount = self._id(place), float(error[place])
-            how = "" if amount == 1 else f": its assignment is {figure(amount)} off a whole one"
+            how = "" if amount == 1 else f": its shares of them are wrong by {figure(amount)}"
             message = f"{job} is not assigned to exactly one machine{how}"
             yield Violation("assignment", (job,), amount, message)
         for place in np.flatnonzero(

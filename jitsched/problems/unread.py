@@ -1,7 +1,7 @@
 """Which columns may be left unread, and which could change the answer.
 
 Both the header and the cells are judged. A column is in doubt if it is nearly named like one that
-is absent, if it speaks of a cost or of a limit in time, or if the table has no lengths and it holds
+is absent, if it looks like a cost or of a limit in time, or if the table has no lengths and it holds
 numbers that could be them. The caller then stops and asks; nothing here guesses a reading.
 """
 
@@ -203,7 +203,7 @@ class _Judge:
         is_cost, is_weight = bool(_COST.search(phrase)), bool(_WEIGHT.search(phrase))
         is_mass = split_unit(column.header)[1] in MASSES
         if is_cost or (is_weight and name != "weight" and not is_mass):
-            reason = "speaks of a cost"
+            reason = "looks like a cost"
         elif name not in self.absent or self._limit(column) or _STOCK.search(phrase):
             return None
         elif is_weight or ((early or tardy) and any(map(is_amount, column.cells))):
@@ -233,7 +233,7 @@ class _Judge:
         else:
             return None
         name = next((name for name in names if name in self._columns), None)
-        return Doubt(column.header, name, "speaks of a limit in time") if name else None
+        return Doubt(column.header, name, "looks like a limit in time") if name else None
 
     def _first_absent(self, *names: str) -> str | None:
         return next((name for name in names if name in self.absent), None)

@@ -27,9 +27,9 @@ def require_time_to_build(problem: Problem, formulation: str | None, seconds: fl
     size = chosen.size(definition_of(problem))
     if (needed := size * chosen.seconds_each) > max(seconds, 0.5):
         raise NoTimeToBuild(
-            f"The {chosen.name} model was not built: with about {size:,.0f} variables or rows, "
-            f"that alone would take some {math.ceil(needed)} s, and the time limit is "
-            f"{seconds:g} s. Raise --time-limit, or use fewer rows."
+            f"The {chosen.name} model was not built: with about {size:,.0f} variables or "
+            f"constraints, that alone would take some {math.ceil(needed)} s, and the time limit "
+            f"is {seconds:g} s. Raise --time-limit, or use fewer rows."
         )
 
 
@@ -37,8 +37,8 @@ def _within_size_limit(problem: Problem, formulation: str | None) -> Formulation
     chosen = entry_of(problem).formulation(formulation, definition_of(problem))
     if (size := chosen.size(definition_of(problem))) > limits.MODEL_VARIABLES:
         raise InputError(
-            f"The {chosen.name} model would have about {size:,.0f} variables or rows, and the "
-            f"limit is {limits.MODEL_VARIABLES:,}. Use the exact algorithm, which `check "
+            f"The {chosen.name} model would have about {size:,.0f} variables or constraints, and "
+            f"the limit is {limits.MODEL_VARIABLES:,}. Use the exact algorithm, which `check "
             "--certificate-only` verifies without a model, or a smaller formulation."
         )
     return chosen

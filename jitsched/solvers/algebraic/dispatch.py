@@ -56,15 +56,18 @@ def confirmed(program: Program, answer: SolverAnswer) -> SolverAnswer:
     if answer.point is None:
         return answer
     if fault := program.fault(answer.point):
-        message = f"{answer.solver} returned a point that breaks {fault}."
+        message = f"{answer.solver} returned an answer that breaks {fault}."
         return SolverAnswer(Status.UNKNOWN, answer.solver, message=message)
     value = program.activity(answer.point)[1]
     gap = np.inf if answer.bound is None else value - answer.bound
     if gap < -program.allowance(value):
-        message = f"{answer.solver} erred: its bound lies {-gap:.3g} beyond its own answer."
+        message = (
+            f"{answer.solver} contradicts itself: its answer is {-gap:.3g} better than the bound "
+            "that it says no answer can beat."
+        )
         return replace(answer, status=Status.FEASIBLE, bound=None, message=message)
     if answer.status is Status.OPTIMAL and gap > 10 * program.allowance(value):
-        message = f"{answer.solver} could not close the last {gap:.3g} between point and bound."
+        message = f"{answer.solver} could not rule out an answer that is {gap:.3g} better."
         return replace(answer, status=Status.FEASIBLE, message=message)
     return answer
 
@@ -75,7 +78,7 @@ def _unless_too_wide(program: Program, answer: SolverAnswer) -> SolverAnswer:
     if not claims or not (doubt := scaling_of(program).doubt_unscaled(answer.point)):
         return answer
     status = Status.UNKNOWN if answer.point is None else Status.FEASIBLE
-    message = f"{doubt} So the word of {answer.solver} is no proof. Use --solver pyomo."
+    message = f"{doubt} So what {answer.solver} reports may be wrong. Use --solver pyomo."
     return replace(answer, status=status, bound=None, message=message)
 
 

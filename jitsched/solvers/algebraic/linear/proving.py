@@ -21,7 +21,7 @@ from jitsched.solvers.status import Status
 _TIGHTENINGS = 3
 _NEARBY = 1e3  # small quantities of the program, around an answer that leaked
 _SOLVERS_TOLERANCE = 2e-7  # an answer must keep to it in the model's own units too
-_INACCURATE = "The solver's answer does not keep the model's rows closely enough."
+_INACCURATE = "The solver's answer breaks the model's constraints by more than rounding."
 
 
 @dataclass(frozen=True)
@@ -49,20 +49,24 @@ def solve(program: Program, seconds: float) -> SolverAnswer:
         )
         found = _cost(program, again.answer.point)
         if again.doubt is None and found <= value + program.allowance(value):
-            remark = f"{first.doubt} The solver was given tighter bounds that lose no optimum."
+            remark = (
+                f"{first.doubt} So the variables were given tighter bounds, which keep the optimum."
+            )
             return replace(again.answer, remark=remark)
         if not found < value - program.allowance(found):
             break
         best = again.answer.point
 
-    message = "So the solver's answer is no proof, and the model is too large for exact arithmetic."
+    message = (
+        "So the solver's answer may be wrong, and the model is too large for exact arithmetic."
+    )
     if program.matrix.nnz <= rational.MOST_COEFFICIENTS:
         exact = rational.solve(program, _left(deadline), first.guess if best is None else best)
         if exact.status in (Status.OPTIMAL, Status.INFEASIBLE) or exact.unbounded:
             remark = f"{first.doubt} It was therefore solved in exact arithmetic."
             return replace(exact, remark=remark)
         best = min(best, exact.point, key=lambda point: _cost(program, point))
-        message = f"So the solver's answer is no proof. {exact.message}"
+        message = f"So the solver's answer may be wrong. {exact.message}"
     status = Status.UNKNOWN if best is None else Status.FEASIBLE
     return SolverAnswer(status, highs.NAME, best, message=f"{first.doubt} {message}")
 
@@ -118,7 +122,11 @@ def _attempt_tightened(
         return attempt
     point, claimed = found + shift, _cost(smaller, found)
     underpriced = _cost(program, point) > claimed + program.allowance(claimed) / 2
-    doubt = "The answer pays a cost that was capped." if underpriced else attempt.doubt
+    doubt = (
+        "A very large cost was lowered for the solver, and its answer pays that cost."
+        if underpriced
+        else attempt.doubt
+    )
     return _Attempt(replace(attempt.answer, point=point, duals=None), None, doubt)
 
 

@@ -145,7 +145,7 @@ class Scaling:
 def big_m_doubt(program: Program, row: int, coefficient: float) -> str:
     return (
         f"{program.constraints[row].name} has a big-M of {abs(coefficient):.9g}. A solver takes "
-        "0.999999 for 1, so with an M that large the row can leak."
+        "0.999999 for 1, so with an M that large the constraint can be broken unnoticed."
     )
 
 

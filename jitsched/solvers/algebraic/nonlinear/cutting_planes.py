@@ -59,7 +59,11 @@ def solve(program: Program, pieces: dict[int, list[Terms]], seconds: float) -> S
     # The caller calls this optimal only if the bound meets the point.
     proven = best is not None and bound is not None and answer.status is Status.OPTIMAL
     status = Status.OPTIMAL if proven else Status.UNKNOWN if best is None else Status.FEASIBLE
-    message = "" if proven else answer.message or "The tangents did not settle on an answer."
+    message = (
+        ""
+        if proven
+        else answer.message or "Replacing the curves by their tangents did not lead to an answer."
+    )
     return SolverAnswer(status, NAME, best, bound, nodes=nodes, message=message)
 
 

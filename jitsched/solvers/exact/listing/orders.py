@@ -44,7 +44,7 @@ class _QuotedDates:
         work = self._done @ self._lengths
         grid = grid_between(0.0, work[-1], self._lengths, np.empty(0))
         self._allowances = np.unique(np.round(np.append(grid.times, work), 9))
-        self.grid = "in any order, with the allowance at the end of a job or on a grid"
+        self.grid = "in any order, with the allowance at the end of a job or at evenly spaced times"
         self.steps, self.root = 1 + count, np.zeros(3 + count)
         self._marks = work[:, None] + self._lengths * (problem.method == "con")
         self._weights = problem.rate * self._lengths
