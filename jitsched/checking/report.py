@@ -159,4 +159,5 @@ def exhibit_of(report: Report) -> Exhibit:
         tolerance=report.tolerance,
         certified=report.certified,
         panels=tuple(panels),
+        has_side_rule=bool(evidence and evidence.has_side_rule),
     )

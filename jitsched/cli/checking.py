@@ -13,7 +13,7 @@ from jitsched.cli.terminal import Exit
 from jitsched.errors import by_count, counted
 from jitsched.problems.base import definition_of
 from jitsched.problems.precision import Precision
-from jitsched.reporting.tables import sides
+from jitsched.reporting.tables import ignored_text, sides
 
 _MISMATCH = " For {job}'s {column}, the price is {exact:.6g} and the dual is {dual:.6g}."
 _EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
@@ -64,8 +64,6 @@ def check(
         terminal.print_json(report.to_dict())
     else:
         _show(report, stats)
-        if rules and report.ignored:
-            terminal.say("Your own model and rules can still use such a column.")
     return _EXITS[report.verdict]
 
 
@@ -88,7 +86,8 @@ def _show(report: Report, stats: bool) -> None:
         verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"
     )
     terminal.say(report.message, lines=True)
-    outputs.show_ignored(report.ignored)
+    if report.ignored:
+        terminal.say(ignored_text(report.ignored, exhibit_of(report).has_side_rule))
 
 
 def show_schedules(report: Report) -> None:

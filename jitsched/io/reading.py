@@ -273,7 +273,9 @@ def _report(problem: Problem, table: Table, where: str) -> None:
     )
     _report_clock(definition_of(problem).data.clock)
     if table.ignored:
-        log.warning("Ignored %s.", listing(map(quoted, table.ignored)))
+        log.warning(
+            "Ignored by the problem %s: %s.", problem.name, listing(map(quoted, table.ignored))
+        )
     if isinstance(problem, Shop):
         shop_inputs.report_shop(problem)
     elif headers := meant_for_shop(table.ignored):

@@ -28,7 +28,7 @@ from jitsched.reporting.tables import ignored_text
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
-def plot(result: Solved, ax: Axes | None = None) -> Axes:
+def plot(result: Solved, ax: Axes | None = None, has_side_rule: bool = False) -> Axes:
     if result.objective is None:
         raise InputError(f"There is no schedule to draw: the status is {result.status}.")
     if ax is None:
@@ -43,7 +43,9 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
         size += f" on {counted(len(shop.machines), 'machine')}"
         cost += f" ({shop.objective})"
     summary = f"{size}, {result.status}, {cost}"
-    _set_title(ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored), INK)
+    _set_title(
+        ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored, has_side_rule), INK
+    )
     finish(ax)
     return ax
 
@@ -53,7 +55,7 @@ def figure_of(exhibit: Exhibit) -> Figure:
     width, height = _size(exhibit.result)
     if len(exhibit.panels) < 2 - (exhibit.result.objective is None):
         figure = new_figure(width, height)
-        plot(exhibit.result, figure.add_subplot())
+        plot(exhibit.result, figure.add_subplot(), exhibit.has_side_rule)
         return figure
     figure = new_figure(width, 0.4 + 0.8 * height * len(exhibit.panels))
     axes = figure.subplots(len(exhibit.panels), sharex=True, squeeze=False)[:, 0]
@@ -68,7 +70,7 @@ def figure_of(exhibit: Exhibit) -> Figure:
         ax.label_outer()
     heading = [
         f"{exhibit.result.problem.name}: {exhibit.outcome}",
-        *_ignored_lines(exhibit.result.problem.ignored),
+        *_ignored_lines(exhibit.result.problem.ignored, exhibit.has_side_rule),
     ]
     figure.suptitle(
         "\n".join(heading), x=0.01, ha="left", fontsize=10, color=GREY, parse_math=False
@@ -100,9 +102,9 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
     show_closed_hours(ax, problem.data.clock)
 
 
-def _ignored_lines(ignored: Sequence[str]) -> list[str]:
+def _ignored_lines(ignored: Sequence[str], has_side_rule: bool) -> list[str]:
     rest = f" ... ({len(ignored):,} in all)"
-    return textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+    return textwrap.wrap(ignored_text(ignored, has_side_rule), 100, max_lines=3, placeholder=rest)
 
 
 def _set_title(ax: Axes, title: str, lines: list[str], colour: str) -> None:

@@ -57,6 +57,7 @@ class Exhibit:
     tolerance: float | None = None
     certified: bool | None = None
     panels: tuple[Panel, ...] = ()  # schedules to compare, the model's first
+    has_side_rule: bool = False  # which may use the columns that the problem ignores
 
     @property
     def has_picture(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from jitsched.errors import figure, listing, printable, quoted
+from jitsched.errors import by_count, figure, listing, printable, quoted
 from jitsched.problems.base import Problem, brief_options, definition_of
 from jitsched.problems.clock import Clock
 from jitsched.problems.moments import date_text
@@ -27,10 +27,15 @@ def cell_text(value: object) -> str:
     return printable(value)
 
 
-def ignored_text(headers: Sequence[str]) -> str:
+def ignored_text(headers: Sequence[str], has_side_rule: bool = False) -> str:
     """The sentence that stands beside a result. Empty if every column was read."""
+    if not headers:
+        return ""
     names = listing(map(quoted, headers), most=len(headers))
-    return f"Ignored {'column' if len(headers) == 1 else 'columns'}: {names}." if headers else ""
+    columns = by_count(len(headers), "column", "columns")
+    if has_side_rule:
+        return f"Only your own model and rules can use the {columns} {names}."
+    return f"Ignored {columns}: {names}."
 
 
 def settings_of(problem: Problem) -> dict[str, object]:

@@ -191,7 +191,10 @@ def test_doubt_settled(content, flags, due):
 def test_it_says_what_it_read_and_ignored(caplog):
     with caplog.at_level(logging.INFO, "jitsched"):
         read("Job,Colour,Due Date,Duration\nA,red,3,\n")
-    assert '"Due Date" as due' in caplog.text and 'Ignored "Colour"' in caplog.text
+    assert (
+        '"Due Date" as due' in caplog.text
+        and 'Ignored by the problem early-tardy: "Colour"' in caplog.text
+    )
     assert '1 empty cell in "Duration"' in caplog.text
 
 

@@ -52,3 +52,10 @@ def test_a_table_given_to_a_class():
 def test_nothing_is_said_if_all_was_read():
     result = jitsched.solve(jitsched.EarlyTardy({"due": [2]}).replace())
     assert result.to_dict()["ignored"] == [] and "Ignored" not in result._repr_html_()
+
+
+def test_a_column_that_a_side_rule_may_use_is_not_called_ignored(run):
+    Path("rules.py").write_text("def rules(problem, schedule):\n    assert schedule[0].Machine\n")
+    out = run("check", *TABLE, "--rules", "rules.py", "--out", "a.html").out
+    for text in (out, Path("a.html").read_text()):
+        assert "Ignored" not in text and "Only your own model and rules can use the columns" in text
