@@ -120,7 +120,9 @@ def _allowed(
     row = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
     if not len(row):
         return
-    (first, last), is_named = busy, len(low) <= LABELLED
+    # A limit that a wrong schedule breaks is shown, however far off it is.
+    first, last = min(busy[0], high.min()), max(busy[1], low.max())
+    is_named = len(low) <= LABELLED
     limits = np.concatenate([low[row], high[row]])
     is_near = np.abs(limits - (first + last) / 2) <= last - first
     margin = 0.04 * (last - first)

@@ -5,7 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import jitsched
+from jitsched.checking.report import exhibit_of
 from jitsched.reporting.drawing import label
+from jitsched.reporting.plots import figure_of
 
 
 def drawn(problem):
@@ -70,3 +72,14 @@ def test_a_distant_due_date_does_not_squeeze_the_jobs():
 
 def test_long_names_stay_distinct():
     assert len({label(f"Bottling line north, station number {k}") for k in range(30)}) == 30
+
+
+def test_a_limit_that_is_broken_is_drawn_however_far_off():
+    table = {"processing": [1], "window_start": [0], "window_end": [1], "waits_for": ["1"]}
+    report = jitsched.check(
+        jitsched.MachineTime(table | {"next_start_min": [50]}), schedule={"1": 0}
+    )
+    ax = figure_of(exhibit_of(report)).axes[0]
+    assert [line.get_xdata().tolist() for line in ax.lines if "on them" in line.get_label()] == [
+        [50]
+    ]
