@@ -1,7 +1,7 @@
 """Which columns may be left unread, and which could change the answer.
 
 Both the header and the cells are judged. A column is in doubt if it is nearly named like one that
-is absent, if it looks like a cost or of a limit in time, or if the table has no lengths and it holds
+is absent, if it speaks of a cost or of a limit in time, or if the table has no lengths and it holds
 numbers that could be them. The caller then stops and asks; nothing here guesses a reading.
 """
 

@@ -22,7 +22,8 @@ def single_machine(problem: SingleMachineDefinition, result: Solved, ax: Axes) -
     named_rows(ax, x, jobs)
     is_near = table["deadline"] <= 2 * jobs.end.max()  # a calendar cannot date just any number
     _limits(ax, x, table["release"].where(table["release"] > 0), table["deadline"].where(is_near))
-    windows(ax, x, *(table[column] for column in problem.WINDOW_COLUMNS[:2]))
+    opens, closes = problem.WINDOW_COLUMNS[:2]
+    windows(ax, x, table[opens], table[closes])
 
 
 def quoted_dates(problem: DueDateDefinition, result: Solved, ax: Axes) -> None:

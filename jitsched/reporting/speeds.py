@@ -54,7 +54,7 @@ def _names(
             ax.annotate(name, (at, 0), (0, 5), textcoords="offset points", **text)
         return
     low, high = ax.get_ylim()
-    share = min(_LETTER * max(map(len, names)) * ax.figure.dpi / ax.bbox.height, 0.5)
+    share = min(_LETTER * (max(map(len, names)) + 1) * ax.figure.dpi / ax.bbox.height, 0.5)
     ax.set_ylim(low, low + (high - low) / (1 - share))
     pointer: Style = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0.5, 0)}
     for place, name in enumerate(names):
@@ -71,28 +71,18 @@ def _due_dates(
     end, few = due + lateness, len(due) <= _NAMED
     drawn = np.clip(due, -end.max() / 2, 2 * end.max())
     lines = np.stack([x(end, ends=True), 0 * due, x(drawn, ends=True), 0 * due + level], axis=1)
-    thin: Style = {"linewidth": 1.3 if few else 0.4, "rasterized": len(due) > 1000}
-    for chosen, style in (
-        (lateness > dust, {"color": ORANGE, "label": "ends after its due date"}),
-        (
-            lateness <= dust,
-            {"color": GREY, "label": "ends by its due date", "linestyle": "--" if few else "-"},
-        ),
+    many: Style = {"rasterized": len(due) > 1000}
+    line: Style = {"linewidth": 1.3 if few else 0.4} | many
+    mark: Style = {"color": INK, "ms": 6 if few else 2, "zorder": 4} | many
+    late, far = lateness > dust, drawn != due
+    for chosen, colour, dashes, name in (
+        (late, ORANGE, "-", "ends after its due date"),
+        (~late, GREY, "--" if few else "-", "ends by its due date"),
     ):
         if chosen.any():
-            ax.add_collection(
-                LineCollection(list(lines[chosen].reshape(-1, 2, 2)), **thin, **style)
-            )
-    for chosen, style in (
-        (drawn == due, {"label": "due"}),
-        (drawn != due, {"label": "due far off\n(not to scale)", "mfc": "white"}),
-    ):
+            segments = list(lines[chosen].reshape(-1, 2, 2))
+            ax.add_collection(LineCollection(segments, color=colour, ls=dashes, label=name, **line))
+    for chosen, fill, name in ((~far, INK, "due"), (far, "white", "due far off\n(not to scale)")):
         if chosen.any():
-            mark: Style = {
-                "color": INK,
-                "ms": 6 if few else 2,
-                "zorder": 4,
-                "rasterized": len(due) > 1000,
-            }
-            ax.plot(lines[chosen, 2], lines[chosen, 3], "D", **mark, **style)
+            ax.plot(lines[chosen, 2], lines[chosen, 3], "D", mfc=fill, label=name, **mark)
     ax.axhline(0, color=INK, linewidth=0.8)

@@ -19,7 +19,7 @@ def exact(value: float) -> Fraction:
     """The number that was meant: 3/10 for 0.1 + 0.2, and 1/3 for 20 minutes in hours."""
     typed = Fraction(repr(float(value)))
     for meant in (Fraction(f"{value:.14g}"), typed.limit_denominator(_SIMPLE)):
-        if abs(meant - typed) <= ROUNDING * abs(typed):
+        if abs(meant - typed) <= ROUNDING * abs(value):
             return meant
     return typed
 
@@ -30,7 +30,7 @@ def limit(value: float) -> Limit:
 
 def is_after(time: Limit, other: Limit) -> bool:
     """By more than the rounding of the table's own numbers."""
-    return time - other > ROUNDING * abs(time)
+    return time - other > ROUNDING * abs(float(time))
 
 
 @dataclass(frozen=True)
