@@ -119,14 +119,14 @@ def test_a_range_that_stays_too_wide_proves_nothing(monkeypatch):
     problem = EarlyTardy(table, objective="max")
     result, report = jitsched.solve(problem, "pyomo"), check(problem)
     assert (result.status, result.bound, report.verdict) == ("feasible", None, "inconclusive")
-    assert "no proof" in result.message and "within_worst" in result.message
+    assert "may be wrong" in result.message and "within_worst" in result.message
 
 
 def test_a_bound_beyond_the_point_is_the_solvers_error(monkeypatch):
     solve = highs.solve
     monkeypatch.setattr(highs, "solve", lambda *given: replace(solve(*given), bound=50.0))
     report = check(EarlyTardy({"due": [1, 1]}))
-    assert report.verdict == "inconclusive" and "erred" in report.message
+    assert report.verdict == "inconclusive" and "contradicts itself" in report.message
     assert "reached the proven optimum, 1," in report.message
 
 

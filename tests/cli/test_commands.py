@@ -57,7 +57,6 @@ def test_exit_codes(cli):
         ("solve early-tardy jobs.csv --out no/out.csv", "does not exist"),
         ("solve early-tardy jobs.csv --column due", "due=Termin"),
         ("solve early-tardy jobs.csv --all", "Only due-date"),
-        ("solve due-date jobs.csv --ignore due --trace", "--explain"),
         ("solve early-tardy jobs.csv --rate 2", "No such option"),
         ("check early-tardy jobs.csv --formulation hul", "option formulation"),
         ("check early-tardy jobs.csv --model absent.py", "jitsched model"),
@@ -144,7 +143,7 @@ def test_repair_writes_a_table_that_solves(cli):
         "--out",
         "fixed.csv",
     )
-    assert "Moved 1 deadline by 1 in all. The elastic LP confirms" in run.out
+    assert "Moved 1 deadline by 1. A linear program confirms" in run.out
     assert Path("fixed.csv").read_text() == INFEASIBLE.replace("4,3", "4,4")
     assert cli("solve", "early-tardy", "fixed.csv", "--order", "given").code == 0
 

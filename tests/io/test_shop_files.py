@@ -123,7 +123,7 @@ def test_breaks_in_dates_count_working_time(caplog):
     shop = jitsched.read("shop", "jobs.csv", breaks=saved("b.csv", text), **OFFICE)
     assert shop.breaks["M1"] == ((7, 9),)
     assert 'Ignored "Grund" of the breaks' in caplog.text
-    assert "1 break with no working time" in caplog.text
+    assert "1 break wholly outside working hours" in caplog.text
 
 
 @pytest.mark.parametrize(

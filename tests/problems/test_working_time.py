@@ -164,7 +164,7 @@ def test_a_sweep_tells_calendars_apart_and_nothing_else_about_clocks():
         ({"calendar": "T 08:00-16:00"}, '"T" is not a day'),
         ({"calendar": "Mon 8-16"}, '"8-16" is not a range of hours'),
         ({"calendar": "Mon 08:00-25:00"}, "an hour that no day has"),
-        ({"calendar": "Mon 22:00-06:00 14:00-22:00"}, "come in order"),
+        ({"calendar": "Mon 22:00-06:00 14:00-22:00"}, "which must be last"),
         ({"calendar": "Mon-Fri 08:00-16:00; Fri 08:00-12:00"}, "Fri 08:00-12:00 overlap"),
         ({"calendar": "Sun 22:00-07:00; Mon 06:00-14:00"}, "overlap"),
         ({"holidays": ["26/03/2027"]}, "with its year first"),

@@ -105,3 +105,10 @@ def test_symbols_are_defined_before_the_first_step():
     legend = text_of(vlach_zimmermann()).partition("S = (")[0]
     for definition in ("S lists", "F+ is", "T is", "e1:", "e2:", "e3:", "e4:", "inf means"):
         assert definition in legend
+
+
+@pytest.mark.parametrize(("name", "rows"), [("due-date", 2), ("early-tardy", 31)])
+def test_what_cannot_be_traced_is_pointed_to_explain(cli, name, rows):
+    Path("jobs.csv").write_text("processing,due\n" + "1,5\n" * rows)
+    run = cli("solve", name, "jobs.csv", "--trace", *(["--ignore", "due"] * (name == "due-date")))
+    assert (run.code, run.out) == (2, "") and "--trace is for" in run.err and "--explain" in run.err

@@ -73,6 +73,6 @@ def test_one_of_a_thing_is_singular(cli):
     assert "... 1 more row ..." in cli("solve", "early-tardy", "jobs.csv").out
     listed = cli("solve", "due-date", "jobs.csv", "--ignore", "due", "--all", "--limit", "1")
     assert "of which 1 follows." in listed.out
-    assert "in 1 instance. It was of" in cli("audit", "level", "--count", "1").out
+    assert "in 1 instance. It was of" in cli("audit", "level", "--instances", "1").out
     schedule = pd.DataFrame({"product": ["1"]})
     assert "1 is made 1 time for" in str(Level({"demand": [2]}).evaluate(schedule).violations[0])
