@@ -149,8 +149,9 @@ def test_an_explanation_names_the_critical_chain():
         {"processing": [2, 3], "window_start": [0, 0], "window_end": [9, 4], "release": [1, 0]}
     )
     assert jitsched.explain(jitsched.solve(problem)) == (
-        "The worst cost, 2, is set by 1 and 2, which run back to back. It cannot fall by starting "
-        "sooner, since 1 starts at its release, nor by starting later, since 2 is 2 tardy at that cost."
+        "The worst cost, 2, is set by 1 and 2, which run back to back. Starting sooner cannot "
+        "lower it, since 1 starts at its release. Nor can starting later, since 2 already pays "
+        "that much for being 2 tardy."
     )
 
 

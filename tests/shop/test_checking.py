@@ -139,7 +139,9 @@ def test_a_planner_s_file_is_judged_in_working_time(cli, tmp_path):
     assert cli(*map(str, command)).code == 0
     plan.write_text("job,machine,start\nA,M1,2027-03-22 08:00\nB,M1,2027-03-22 11:00\n")
     overlapping = cli(*map(str, command))
-    assert overlapping.code == 1 and "B starts 1 before A ends on M1" in overlapping.out
+    assert (
+        overlapping.code == 1 and "B starts 1 working hour before A ends on M1" in overlapping.out
+    )
 
 
 def test_a_counterexample_is_shown_and_saved_with_its_setups(cli):
