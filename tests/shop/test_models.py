@@ -79,7 +79,10 @@ def fixed_model(starts, cost, assign=None):
 @pytest.mark.parametrize(
     ("shares", "message"),
     [
-        ((0.5, 0.5), "A is not assigned to exactly one machine: its assignment is 0.5 off"),
+        (
+            (0.5, 0.5),
+            "A is not assigned to exactly one machine: its shares of them are wrong by 0.5",
+        ),
         ((0, 0), "A is not assigned to exactly one machine"),
         ((1, 1), "A is not assigned to exactly one machine"),
     ],
