@@ -15,6 +15,8 @@ from jitsched.problems.plan import Plan
 from jitsched.running.model_run import ModelRun
 from jitsched.solvers.status import Status
 
+_MAXIMISES = "The model maximises its objective, where it should minimise."
+
 
 class ModelCase(Case):
     whose = "The model's schedule"
@@ -37,8 +39,9 @@ class ModelCase(Case):
         if run.violations and max(v.amount for v in run.violations) <= run.sloppiness:
             return self.say(
                 Verdict.INCONCLUSIVE,
-                f"In the solver's answer, {run.violations[0]}, but the answer keeps the model's "
-                f"own rows no better than that. {run.answer.message}".strip(),
+                f"In the solver's answer, {run.violations[0]}, but that may be the solver's "
+                "rounding, since it breaks the model's own constraints by as much. "
+                f"{run.answer.message}".strip(),
             )
         if not (violations := run.violations or self.broken_side_rules()):
             return None
@@ -60,8 +63,8 @@ class ModelCase(Case):
             return None
         fit = fit_objective(self._probe, self.best, self.conditions.samples)
         prices = (
-            f"The model prices its own schedule at {figure(run.claimed)}, but that schedule really "
-            f"costs {figure(self.price)}."
+            f"The model prices its own schedule at {self.cost(run.claimed)}, but that schedule "
+            f"really costs {self.cost(self.price)}."
         )
         if fit.relation is None:
             if not run.misprices:
@@ -113,11 +116,7 @@ class ModelCase(Case):
 
     def _beaten(self, rival: Plan, floor: float) -> Report | None:
         """The model cannot do as well as the rival schedule, so ask it about that schedule."""
-        limit = (
-            "has no solution"
-            if floor == math.inf
-            else f"cannot go below {figure(round(floor, 12))}"
-        )
+        limit = "has no solution" if floor == math.inf else f"cannot go below {self.cost(floor)}"
         symptom = f"The model {limit}, but {self.describe(rival)}."
         local = self.problem.moved(rival.origin)
         if barely := local.evaluate(replace(rival, origin=0.0), 1e-8).violations:
@@ -145,10 +144,12 @@ class ModelCase(Case):
             abs(cost - self.problem.price(rival))
             > self.problem.precision.allowance(rival) + self.allowed + swing
         ):
-            message = f"{symptom} The model prices that schedule at {figure(float(f'{cost:.8g}'))}."
+            message = (
+                f"{symptom} The model prices that schedule at {self.cost(float(f'{cost:.8g}'))}."
+            )
             return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, message)
         if self.run.program.sense < 0 and self.run.relation is None:
-            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} The model maximises.")
+            return self.beaten_by(rival, Cause.WRONG_OBJECTIVE, f"{symptom} {_MAXIMISES}")
         return self.say(
             Verdict.INCONCLUSIVE,
             f"{symptom} Yet the model accepts that schedule at that price, so the difference "

@@ -9,6 +9,7 @@ from jitsched.errors import figure
 from jitsched.io.documents import Document, document
 from jitsched.io.files import FilePath
 from jitsched.problems.plan import Violation
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Exhibit, Panel
 from jitsched.running import saving
 from jitsched.running.result import Result, default_model
@@ -117,19 +118,20 @@ def what_is_known(report: Report, allowed: float) -> Report:
     assert model is not None
     reasons = [side.message for side in (exact, model) if side.status not in proven]
     if exact.status is Status.INFEASIBLE:
-        known = "The problem is proven infeasible. It is open whether the model is infeasible too."
+        known = "The problem is proven infeasible. It is not known whether the model is too."
     elif exact.status is not Status.OPTIMAL or exact.objective is None:
-        known = "Nothing so far is at odds."
+        known = "The model and the exact algorithm do not contradict each other so far."
     elif model.objective is not None and model.objective <= exact.objective + allowed:
         known = (
             f"The model has reached the proven optimum, {figure(exact.objective)}, so it is not "
-            "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
+            "too tight here. It is not known whether it also allows a cheaper, forbidden schedule."
         )
     else:
-        found = "none" if model.objective is None else f"one that costs {figure(model.objective)}"
+        cost = shown(model).objective
+        found = "none" if cost is None else f"one that costs {figure(cost)}"
         known = (
             f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
-            f"found {found}. It is open whether the model can reach that optimum, or go below it."
+            f"found {found}. It is not known whether it can reach that optimum, or go below it."
         )
     return replace(report, verdict=Verdict.INCONCLUSIVE, message=" ".join([*reasons, known]))
 
@@ -157,4 +159,5 @@ def exhibit_of(report: Report) -> Exhibit:
         tolerance=report.tolerance,
         certified=report.certified,
         panels=tuple(panels),
+        has_side_rule=bool(evidence and evidence.has_side_rule),
     )

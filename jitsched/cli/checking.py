@@ -10,9 +10,12 @@ from jitsched.checking.report import Facts, Report, exhibit_of
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import counted, figure
-from jitsched.reporting.tables import sides
+from jitsched.errors import by_count, counted
+from jitsched.problems.base import definition_of
+from jitsched.problems.precision import Precision
+from jitsched.reporting.tables import ignored_text, sides
 
+_MISMATCH = " For {job}'s {column}, the price is {exact:.6g} and the dual is {dual:.6g}."
 _EXITS = {"agree": Exit.OK, "disagree": Exit.DISAGREE, "inconclusive": Exit.UNDECIDED}
 
 
@@ -61,8 +64,6 @@ def check(
         terminal.print_json(report.to_dict())
     else:
         _show(report, stats)
-        if rules and report.ignored:
-            terminal.say("Your own model and rules can still use such a column.")
     return _EXITS[report.verdict]
 
 
@@ -71,25 +72,22 @@ def _show(report: Report, stats: bool) -> None:
     terminal.show(sides(report.exact, report.model))
     terminal.say()
     if stats and report.statistics:
-        _show_statistics(report.statistics)
+        _show_statistics(report.statistics, definition_of(report.exact.problem).precision)
     if report.certified:
         terminal.say("Certificate: verified, with no solver.")
     if report.duals:
         compared, wrong = report.duals["compared"], report.duals["mismatches"]
-        first = (
-            " {job}'s {column}: price {exact:.6g}, dual {dual:.6g}.".format(**wrong[0])
-            if wrong
-            else ""
-        )
-        terminal.say(
-            f"Duals: {compared - len(wrong):,} of {compared:,} unique prices match.{first}"
-        )
+        first = _MISMATCH.format(**wrong[0]) if wrong else ""
+        right = compared - len(wrong)
+        match = by_count(right, "matches its exact price", "match the exact prices")
+        terminal.say(f"Duals: {right:,} of {compared:,} {match}.{first}")
     verdict = f"{report.verdict} ({report.cause})" if report.cause else report.verdict
     terminal.headline(
         verdict, "" if report.model is None else f", at a tolerance of {report.tolerance:g}"
     )
     terminal.say(report.message, lines=True)
-    outputs.show_ignored(report.ignored)
+    if report.ignored:
+        terminal.say(ignored_text(report.ignored, exhibit_of(report).has_side_rule))
 
 
 def show_schedules(report: Report) -> None:
@@ -101,7 +99,7 @@ def show_schedules(report: Report) -> None:
         outputs.show_schedule(panel.result)
 
 
-def _show_statistics(facts: Facts) -> None:
+def _show_statistics(facts: Facts, precision: Precision) -> None:
     terminal.say(
         f"Model: {facts['formulation']}, {facts['kind']}, "
         f"{counted(facts['variables'], 'variable')} "
@@ -110,7 +108,7 @@ def _show_statistics(facts: Facts) -> None:
     )
     bound, nodes = facts["relaxation_bound"], facts["nodes"]
     terminal.say(
-        f"Relaxation bound: {'none' if bound is None else figure(round(bound, 9))}. "
+        f"Relaxation bound: {'none' if bound is None else precision.cost_text(bound)}. "
         f"Nodes: {'none' if nodes is None else nodes}. "
         f"Built in {facts['build_seconds']:.3f} s, solved in {facts['solve_seconds']:.3f} s."
     )

@@ -11,11 +11,12 @@ from jitsched import limits
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, figure
+from jitsched.errors import InputError, by_count, figure
 from jitsched.io.documents import Document, plain
 from jitsched.problems.base import Problem
 from jitsched.problems.due_date import DueDate
 from jitsched.reporting import traces
+from jitsched.reporting.dust import shown
 from jitsched.running.result import Result
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.INFEASIBLE}
@@ -36,9 +37,7 @@ def solve(
     prices: Annotated[
         bool, Option("--prices", help="What one more unit of each time is worth.")
     ] = False,
-    trace: Annotated[
-        bool, Option("--trace", help="Show the paper's steps on a small table.")
-    ] = False,
+    trace: Annotated[bool, Option("--trace", help="Solve a small table step by step.")] = False,
     every: Annotated[
         bool, Option("--all", help="Count and list due-date's optimal sequences.")
     ] = False,
@@ -59,7 +58,7 @@ def solve(
     problem = chosen.read(file)
     extras: Document = _sequences(problem, limit) if every else {}
     if trace:
-        extras["trace"] = traces.trace(problem).lines
+        traces.check_traceable(problem)
     with terminal.search_progress() as progress:
         result = jitsched.solve(
             problem,
@@ -70,6 +69,8 @@ def solve(
             seed=seed,
             progress=progress,
         )
+    if trace:
+        extras["trace"] = traces.trace(problem, result).lines
     if explain:
         extras["explanation"] = jitsched.explain(result)
     if prices and result.objective is not None:
@@ -106,16 +107,17 @@ def _show(result: Result, extras: Document) -> None:
     if "optimal_sequences" in extras:
         count, size = extras["optimal_sequence_count"], extras["optimal_sequence_count_log10"]
         total = f"{count:,}" if size < 60 else f"about 10^{size:.2f}"
-        terminal.say(
-            f"Optimal sequences: {total}, of which {len(extras['optimal_sequences']):,} follow."
-        )
+        listed = len(extras["optimal_sequences"])
+        verb = by_count(listed, "follows", "follow")
+        terminal.say(f"Optimal sequences: {total}, of which {listed:,} {verb}.")
         for sequence in extras["optimal_sequences"]:
             terminal.say("  " + ", ".join(sequence), indent="    ")
         terminal.say()
 
-    facts = [] if result.objective is None else [f"objective {figure(result.objective)}"]
-    if result.status != "optimal" and result.bound is not None:
-        facts += [f"bound {figure(result.bound)}"] + (
+    clean = shown(result)
+    facts = [] if clean.objective is None else [f"objective {figure(clean.objective)}"]
+    if result.status != "optimal" and clean.bound is not None:
+        facts += [f"bound {figure(clean.bound)}"] + (
             [] if result.gap is None else [f"gap {result.gap:.3%}"]
         )
     told = f": {', '.join(facts)}" if facts else ""

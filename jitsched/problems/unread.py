@@ -203,7 +203,7 @@ class _Judge:
         is_cost, is_weight = bool(_COST.search(phrase)), bool(_WEIGHT.search(phrase))
         is_mass = split_unit(column.header)[1] in MASSES
         if is_cost or (is_weight and name != "weight" and not is_mass):
-            reason = "speaks of a cost"
+            reason = "looks like a cost"
         elif name not in self.absent or self._limit(column) or _STOCK.search(phrase):
             return None
         elif is_weight or ((early or tardy) and any(map(is_amount, column.cells))):
@@ -233,7 +233,7 @@ class _Judge:
         else:
             return None
         name = next((name for name in names if name in self._columns), None)
-        return Doubt(column.header, name, "speaks of a limit in time") if name else None
+        return Doubt(column.header, name, "looks like a limit in time") if name else None
 
     def _first_absent(self, *names: str) -> str | None:
         return next((name for name in names if name in self.absent), None)
