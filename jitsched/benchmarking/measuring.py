@@ -1,16 +1,8 @@
-"""The child process that carries out runs.
-
-It reads pickled tasks from standard input. On standard output it answers with the seconds that
-each stage may take, and then with the row. It ends as soon as its parent does.
-"""
+"""The child process that carries out a sweep's runs."""
 
 import math
-import os
 import pickle
-import queue
 import sys
-import threading
-from collections.abc import Callable
 
 from jitsched import limits
 from jitsched.benchmarking.tasks import DEFAULT, Instance, Row, Task
@@ -23,6 +15,7 @@ from jitsched.errors import InputError
 from jitsched.models import formulations  # noqa: F401 (loaded before anything is timed)
 from jitsched.problems.plan import Plan
 from jitsched.running import health
+from jitsched.running.processes import Allow, serve
 from jitsched.running.result import Result
 from jitsched.running.routes import run_exact
 from jitsched.running.runs import run_source
@@ -36,7 +29,7 @@ _SECONDS_TO_COMPILE = 600.0
 
 
 class Runner:
-    def __init__(self, allow: Callable[[float], None]) -> None:
+    def __init__(self, allow: Allow) -> None:
         self._allow = allow
         self._last: tuple[tuple[str, float], Report, Plan | None] | None = None
         self._versions = " ".join(f"{name}={v}" for name, v in health.versions().items() if v)
@@ -109,22 +102,4 @@ def _compared(result: Result, report: Report) -> Row:
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a model or a solver prints stays out of the answers
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                tasks.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)
-
-    def answer(content: float | Row) -> None:
-        pickle.dump(content, answers)
-        answers.flush()
-
-    threading.Thread(target=listen, daemon=True).start()
-    runner = Runner(answer)
-    while True:
-        answer(runner.run(tasks.get()))
+    serve(lambda allow: Runner(allow).run)

@@ -19,6 +19,7 @@ from jitsched.io.files import FilePath, check_target
 from jitsched.io.reading import read, read_options
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Options, positive_number, whole_number
+from jitsched.running.processes import cores
 from jitsched.running.user_code import read_code
 
 Item = TypeVar("Item")
@@ -81,7 +82,7 @@ def bench(
         from jitsched.benchmarking import figures  # loads Matplotlib
 
         check_target(plot, figures.PICTURE_FORMATS, inputs)
-    count = pools.cores() if workers is None else whole_number(workers, "option workers", least=1)
+    count = cores() if workers is None else whole_number(workers, "option workers", least=1)
     store = Store(out, inputs)
     done = set(store.rows()["run"])
     waiting = [task for run, task in tasks.items() if run not in done]
