@@ -1,20 +1,24 @@
 """jitsched audit"""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-import jitsched
 from jitsched.checking.audit.interface import INSTANCES
-from jitsched.checking.audit.outcome import Audit
+from jitsched.checking.marking.isolation import KILL_AFTER, mark_apart
+from jitsched.checking.marking.marks import Assignment, Mark
+from jitsched.checking.marking.sheet import sheet_of, write_sheet
+from jitsched.checking.marking.submissions import submissions
 from jitsched.cli import arguments as given
+from jitsched.cli import marks as shown
 from jitsched.cli import terminal
-from jitsched.cli.checking import show_schedules
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, ModelError, counted
+from jitsched.errors import InputError
 from jitsched.io import writing
-from jitsched.io.documents import Document, document
+from jitsched.io.documents import document
 from jitsched.io.files import check_target
 from jitsched.problems.base import definition_of
 
@@ -30,7 +34,10 @@ def audit(
     chosen: given.Chosen,
     models: Annotated[
         list[str] | None,
-        Argument(metavar="[MODEL]...", help="Python files with build(problem) or solve(problem)."),
+        Argument(
+            metavar="[MODEL]...",
+            help="Python files with build(problem) or solve(problem), or a folder of them to mark.",
+        ),
     ] = None,
     rules: given.Rules = None,
     like: Annotated[
@@ -59,97 +66,109 @@ def audit(
     out: Annotated[
         str | None, Option(metavar="FILE", help="Save the counterexample: .csv, .xlsx or .json.")
     ] = None,
+    marks: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Save a row for each model: .csv, .xlsx or .json. Repeatable."),
+    ] = None,
+    kill_after: Annotated[
+        float | None,
+        Option(
+            metavar="SECONDS", help=f"End a file's audit after this; {KILL_AFTER:g} by default."
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Files audited at once; one for each core by default.")
+    ] = None,
     as_json: given.Json = False,
 ) -> int:
-    """Hunt for a small instance on which a model is wrong."""
-    paths: list[str | None] = [*models] if models else [None]
+    """Hunt for a small instance on which a model is wrong, or mark a folder of models."""
     if chosen.reading and not like:
         flag = next(iter(chosen.reading)).replace("_", "-")
         raise InputError(f"--{flag} is for reading a table. Give one with --like.")
+    if not models and (kill_after, workers) != (None, None):
+        raise InputError("--kill-after and --workers are for files. Name a model or a folder.")
     pattern = chosen.read(like) if like else None
-    inputs = [*paths, rules, *(definition_of(pattern).data.files if pattern else chosen.files)]
-    if out:
-        check_target(out, writing.TABLE_FORMATS, inputs)
-    marks = []
-    for number, path in enumerate(paths, 1):
-        name = path or formulation or "default"
-        try:
-            found = jitsched.audit(
-                chosen.name,
-                path,
-                rules=rules,
-                like=pattern,
-                integers=integers,
-                max_jobs=max_jobs,
-                formulation=formulation,
-                solver=solver,
-                instances=instances,
-                seed=seed,
-                without=",".join(without or []),
-                features=",".join(features or []),
-                time_limit=time_limit,
-                restricted=restricted,
-                **({} if pattern else chosen.options),
-            )
-        except InputError as error:
-            if not isinstance(error, ModelError) and str(error).startswith("option "):
-                raise
-            terminal.note(f"Error: {error}")
-            marks.append(
-                {"model": name, "outcome": "error", "passed": False, "message": str(error)}
-            )
-            continue
-        marks.append(_mark(name, found))
-        if not as_json:
-            _show(name, found, marks[-1])
-        if out and found.counterexample is not None:
-            target = Path(out)
-            if len(paths) > 1:
-                target = target.with_stem(f"{target.stem}-{number}-{Path(name).stem}")
-            writing.write_problem(target, found.counterexample, inputs)
-            terminal.note(f"Wrote {target}.")
-    if as_json:
-        passed = all(mark["passed"] for mark in marks)
-        terminal.print_json(document(passed=passed, audits=marks))
-    return next(
-        code for outcome, code in _EXITS.items() if any(m["outcome"] == outcome for m in marks)
-    )
-
-
-def _mark(name: str, found: Audit) -> Document:
-    problem, report = found.counterexample, found.report
-    return {
-        "model": name,
-        "outcome": "fail" if report else "pass" if found.passed else "inconclusive",
-        "passed": found.passed,
-        "message": str(found),
-        "cause": report.cause if report else None,
-        "agreed": found.agreed,
-        "unfinished": found.unfinished,
-        "declined": found.declined,
-        "counterexample": None if problem is None else writing.problem_table(problem),
-        "counterexample_parts": {} if problem is None else writing.given_parts(problem),
-        "report": report.to_dict() if report else None,
-        "notes": found.notes,
-        "at_smaller_scale": found.at_smaller_scale and _mark(name, found.at_smaller_scale),
+    own = [rules, *(definition_of(pattern).data.files if pattern else chosen.files)]
+    targets = [*filter(None, [out]), *(marks or [])]
+    paths = submissions(models or [], [*own, *targets])
+    inputs = [*paths, *own]
+    _check_targets(targets, inputs)
+    settings = {
+        "rules": rules,
+        "like": pattern,
+        "integers": integers,
+        "max_jobs": max_jobs,
+        "formulation": formulation,
+        "solver": solver,
+        "instances": instances,
+        "seed": seed,
+        "without": ",".join(without or []),
+        "features": ",".join(features or []),
+        "time_limit": time_limit,
+        "restricted": restricted,
     }
+    assignment = Assignment(chosen.name, settings | ({} if pattern else chosen.options))
+
+    has_folder = any(map(os.path.isdir, models or []))
+    is_class = has_folder or len(paths) > 1
+    if is_class or (kill_after, workers) != (None, None):
+        found = _mark_apart(assignment, paths, kill_after, workers)
+    else:
+        found = [assignment.mark_here(paths[0] if paths else None)]
+
+    if not has_folder:
+        _show_each(found, as_json)
+    if is_class and not as_json:
+        shown.show_table(found)
+    for path in marks or []:
+        write_sheet(path, sheet_of(found, list(map(shown.feedback, found))))
+        terminal.note(f"Wrote {path}.")
+    if out:
+        _write_counterexamples(found, Path(out), is_class, inputs)
+    outcomes = {mark.outcome for mark in found}
+    if as_json:
+        audits = list(map(shown.as_document, found))
+        terminal.print_json(document(passed=outcomes == {"pass"}, audits=audits))
+    return next(code for outcome, code in _EXITS.items() if outcome in outcomes)
 
 
-def _show(name: str, found: Audit, mark: Document) -> None:
-    if (problem := found.counterexample) is None or found.report is None:
-        terminal.headline(mark["outcome"], f": {name}")
-        terminal.say(mark["message"])
-        return
-    size = counted(len(problem), definition_of(problem).data.noun)
-    terminal.say(f"A counterexample to {name}, with {size}:")
-    terminal.show(mark["counterexample"])
-    for title, part in mark["counterexample_parts"].items():
-        terminal.say(f"Its {title}:")
-        terminal.show(part)
-    terminal.say()
-    show_schedules(found.report)
-    terminal.headline(f"fail ({found.report.cause})", f": {name}")
-    terminal.say("\n".join([found.report.message, *found.notes]), lines=True)
-    if found.at_smaller_scale is not None:
-        terminal.say()
-        _show(f"{name}, at that scale", found.at_smaller_scale, mark["at_smaller_scale"])
+def _check_targets(targets: Sequence[str], inputs: Sequence[str | None]) -> None:
+    """Refuse a bad path before the work is done, not after."""
+    for number, target in enumerate(targets):
+        check_target(target, writing.TABLE_FORMATS, inputs)
+        if os.path.realpath(target) in map(os.path.realpath, targets[:number]):
+            raise InputError(f"{target}: it is named for two outputs. Give each its own file.")
+
+
+def _mark_apart(
+    assignment: Assignment, paths: Sequence[str], kill_after: float | None, workers: int | None
+) -> list[Mark]:
+    with terminal.progress_line() as update:
+        return mark_apart(
+            assignment,
+            paths,
+            kill_after,
+            workers,
+            progress=lambda done: update(f"Marked {done} of {len(paths)}."),
+        )
+
+
+def _show_each(marks: Sequence[Mark], as_json: bool) -> None:
+    for mark in marks:
+        if mark.found is None:
+            terminal.note(f"Error: {mark.error}")
+        elif not as_json:
+            shown.show(mark)
+            if len(marks) > 1:
+                terminal.say()
+
+
+def _write_counterexamples(
+    marks: Sequence[Mark], out: Path, numbered: bool, inputs: Sequence[str | None]
+) -> None:
+    for number, mark in enumerate(marks, 1):
+        if mark.found is not None and mark.found.counterexample is not None:
+            stem = f"{out.stem}-{number}-{Path(mark.name).stem}"
+            target = out.with_stem(stem) if numbered else out
+            writing.write_problem(target, mark.found.counterexample, inputs)
+            terminal.note(f"Wrote {target}.")

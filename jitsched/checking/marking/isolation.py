@@ -1,0 +1,76 @@
+"""Give each submission a new process, and a mark whatever becomes of that process."""
+
+import signal
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from jitsched.checking.marking import examiner
+from jitsched.checking.marking.marks import Assignment, Mark
+from jitsched.problems.schema import positive_number, whole_number
+from jitsched.running.processes import Child, Crashed, Overran, cores, share_out
+from jitsched.running.side_rules import SideRules
+
+# Room for an audit on a busy machine, the shrinking of a failure, and compiling the search.
+KILL_AFTER = 300.0
+
+
+def mark_apart(
+    assignment: Assignment,
+    paths: Sequence[str],
+    kill_after: float | None,
+    workers: int | None,
+    progress: Callable[[int], None],
+) -> list[Mark]:
+    """The marks, in the order of the paths. `progress` is told how many are done."""
+    count = cores() if workers is None else whole_number(workers, "option workers", least=1)
+    _try_out(assignment)
+    if kill_after is None:  # a failure that is due to scale is followed by a second hunt
+        seconds = KILL_AFTER + 2 * (assignment.settings["time_limit"] or 0)
+    else:
+        seconds = positive_number(kill_after, "option kill_after")
+    tasks = [examiner.Task(assignment, path, seconds) for path in dict.fromkeys(paths)]
+    children = [Child(examiner.__name__, quiet=True) for _ in range(min(count, len(tasks)))]
+    marks: dict[str, Mark] = {}
+    progress(0)
+    with closing(share_out(tasks, children, _mark)) as arriving:
+        for mark in arriving:
+            marks[mark.name] = mark
+            progress(len(marks))
+    return [marks[path] for path in paths]
+
+
+def _try_out(assignment: Assignment) -> None:
+    """Raise the marker's own mistakes once, so that no row blames a submission for them."""
+    settings = assignment.settings
+    if settings["rules"] is not None:
+        SideRules(settings["rules"])
+    least = {
+        name: 1 if settings[name] is None else min(settings[name], 1)  # a 0 is still refused
+        for name in ("instances", "max_jobs")
+    }
+    Assignment(assignment.problem, settings | least | {"rules": None}).mark_here(None)
+
+
+def _mark(child: Child, task: examiner.Task) -> Mark:
+    try:
+        return child.ask(task)
+    except Overran as overran:
+        message = (
+            f"{task.path}: its audit had not finished after {overran.seconds:g} s, and was ended. "
+            "Look for a call that never returns, or allow more time with --kill-after."
+        )
+        return Mark(task.path, error=message, mishap="overran")
+    except Crashed as crashed:
+        message = (
+            f"{task.path}: its process ended with {_ending(crashed.code)} before the audit was "
+            "done. Look for a call that leaves Python, or for a fault in native code."
+        )
+        return Mark(task.path, error=message, mishap="crashed")
+    finally:
+        child.end()  # whatever the submission changed or left running ends with it
+
+
+def _ending(code: int) -> str:
+    if code >= 0:
+        return f"the exit code {code}"
+    return f"the signal {-code} ({signal.strsignal(-code)})"

@@ -1,0 +1,89 @@
+"""Show marks: one in full, a class as a table, or either as JSON."""
+
+import io
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+
+import pandas as pd
+
+from jitsched.checking.marking.marks import Mark
+from jitsched.checking.marking.sheet import in_one_line
+from jitsched.cli import terminal
+from jitsched.cli.checking import show_schedules
+from jitsched.errors import counted
+from jitsched.io import writing
+from jitsched.io.documents import Document
+from jitsched.problems.base import definition_of
+
+
+def as_document(mark: Mark) -> Document:
+    content = {"model": mark.name, "outcome": mark.outcome, "passed": mark.outcome == "pass"}
+    if (found := mark.found) is None:
+        return content | {"message": mark.error, "cause": mark.cause}
+    problem, report, smaller = found.counterexample, found.report, found.at_smaller_scale
+    return content | {
+        "message": str(found),
+        "cause": mark.cause,
+        "agreed": found.agreed,
+        "unfinished": found.unfinished,
+        "declined": found.declined,
+        "counterexample": None if problem is None else writing.problem_table(problem),
+        "counterexample_parts": {} if problem is None else writing.given_parts(problem),
+        "report": report.to_dict() if report else None,
+        "notes": found.notes,
+        "at_smaller_scale": smaller and as_document(Mark(mark.name, smaller)),
+    }
+
+
+def show(mark: Mark) -> None:
+    """An audit in full. A mark without one shows nothing, since errors go to standard error."""
+    if (found := mark.found) is None:
+        return
+    if (problem := found.counterexample) is None or found.report is None:
+        terminal.headline(mark.outcome, f": {mark.name}")
+        terminal.say(str(found))
+        return
+    size = counted(len(problem), definition_of(problem).data.noun)
+    terminal.say(f"A counterexample to {mark.name}, with {size}:")
+    terminal.show(writing.problem_table(problem))
+    for title, part in writing.given_parts(problem).items():
+        terminal.say(f"Its {title}:")
+        terminal.show(part)
+    terminal.say()
+    show_schedules(found.report)
+    terminal.headline(f"fail ({found.report.cause})", f": {mark.name}")
+    terminal.say("\n".join([found.report.message, *found.notes]), lines=True)
+    if found.at_smaller_scale is not None:
+        terminal.say()
+        show(Mark(f"{mark.name}, at that scale", found.at_smaller_scale))
+
+
+def feedback(mark: Mark) -> str:
+    """What the student would have read, had they audited the file themselves."""
+    with redirect_stdout(io.StringIO()) as text:
+        show(mark)
+        terminal.say(mark.error, lines=True)
+    return text.getvalue().strip()
+
+
+def show_table(marks: Sequence[Mark]) -> None:
+    rows = [(mark.name, mark.outcome, str(mark.cause or "-"), _briefly(mark)) for mark in marks]
+    table = pd.DataFrame(rows, columns=["model", "outcome", "cause", "feedback"])
+    terminal.show(table, most=len(table))
+    tally = Counter(mark.outcome for mark in marks)
+    counts = (
+        f"{name} {tally[name]}" for name in ("pass", "fail", "inconclusive", "error") if tally[name]
+    )
+    terminal.say()
+    terminal.say(f"Marked {counted(len(marks), 'file')}: {', '.join(counts)}.")
+
+
+def _briefly(mark: Mark) -> str:
+    if (found := mark.found) is None:
+        return mark.error.split("\n")[0].removeprefix(mark.name).lstrip(":, ")
+    if found.counterexample is not None:
+        return f"Wrong on {in_one_line(found.counterexample)}"
+    if found.passed:
+        return f"No counterexample in {counted(found.agreed, 'instance')}."
+    return str(found)
