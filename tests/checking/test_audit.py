@@ -134,3 +134,8 @@ def test_an_exercise_has_exactly_its_one_mistake(number, tmp_path, cli):
     if wrong:
         (mended := tmp_path / file).write_text((EXERCISES / file).read_text().replace(wrong, right))
         assert cli(verb, name, mended, *flags, "--instances", 20, "--max-jobs", 4).code == 0
+
+
+def test_instances_are_drawn_from_a_table_that_has_no_due_dates():
+    like = jitsched.Shop({"processing": [2, 3], "release": [0, 1]}, objective="makespan")
+    assert jitsched.audit("shop", like=like, instances=3).passed

@@ -41,7 +41,7 @@ def lookalike(
         step = common_step(np.append(given, whole["processing"]))
         reach = whole["processing"].mean() * random.choice([0.5, 1, 3]) / step
         window = [name for name in times if name in _WINDOW]
-        for group in (window, *([name] for name in times if name not in window)):
+        for group in filter(None, [window, *([name] for name in times if name not in window)]):
             values = table[group].to_numpy(float)
             if random.random() < 0.3:  # all near one of them, so that the jobs compete
                 values = np.where(
