@@ -22,6 +22,8 @@ Answer = TypeVar("Answer")
 Allow = Callable[[float], None]  # tells the parent how many seconds to wait for the next answer
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+# Pyomo indexes by a pandas Index as by a set, so hashes decide which tied optimum is found.
+_SAME_ORDER = {"PYTHONHASHSEED": "0"}
 _SECONDS_TO_START = 300.0
 
 
@@ -95,7 +97,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if self._quiet else None,
-            env=os.environ | dict.fromkeys(_ONE_THREAD, "1"),
+            env=_SAME_ORDER | os.environ | dict.fromkeys(_ONE_THREAD, "1"),
             start_new_session=True,
         )
 
