@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint notebooks
 
 demo: .venv/installed
 	$(BIN)/jitsched check early-tardy data/early-tardy-oven.csv --tardy "2*x + x^2"
@@ -14,6 +14,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+notebooks: .venv/installed-dev
+	$(BIN)/python notebooks/refresh.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

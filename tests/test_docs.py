@@ -4,9 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 import jitsched
 
@@ -71,10 +69,3 @@ def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs/python.md").read_text()
     for name in jitsched.__all__:
         assert getattr(jitsched, name) and re.search(rf"`{name}\b", manual), name
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_is_stored_clean_and_runs(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
-    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
