@@ -1,8 +1,5 @@
 """Every shipped formulation passes its audit, and realistic mistakes are caught small."""
 
-import shlex
-from pathlib import Path
-
 import pytest
 
 import jitsched
@@ -108,32 +105,6 @@ def test_a_model_that_declines_everything_does_not_pass():
         "max-penalty", formulation="time-indexed", max_jobs=4, instances=60
     )  # it needs early="0"
     assert audit.counterexample is None and not audit.passed
-
-
-EXERCISES = Path(__file__).parents[2] / "exercises"
-# For each exercise, its cause, and the edit that mends it.
-ANSWERS = {
-    "1": ("too-loose too-tight", "jobs.processing[after]", "jobs.processing[before]"),
-    "2": ("wrong-objective", "worst = pyo.Var()", "worst = pyo.Var(bounds=(0, None))"),
-    "3": ("wrong-objective", "pyo.Var(domain=pyo.NonNegativeReals)", "pyo.Var()"),
-    "4": ("too-tight", None, None),
-    "5": ("too-tight", " M *", " problem.horizon[1] *"),
-    "6": ("wrong-objective", "k * len(slots)", "(k - 0.5) * len(slots)"),
-}
-
-
-@pytest.mark.parametrize("number", ANSWERS)
-def test_an_exercise_has_exactly_its_one_mistake(number, tmp_path, cli):
-    line = next(
-        line for line in (EXERCISES / "README.md").read_text().splitlines() if f" {number}_" in line
-    )
-    _, verb, name, file, *flags = shlex.split(line)
-    causes, wrong, right = ANSWERS[number]
-    failed = cli(verb, name, EXERCISES / file, *flags, "--json")
-    assert failed.code == 1 and failed.json["audits"][0]["cause"] in causes.split()
-    if wrong:
-        (mended := tmp_path / file).write_text((EXERCISES / file).read_text().replace(wrong, right))
-        assert cli(verb, name, mended, *flags, "--instances", 20, "--max-jobs", 4).code == 0
 
 
 def test_instances_are_drawn_from_a_table_that_has_no_due_dates():

@@ -1,0 +1,114 @@
+"""The notebooks' stored output is true, and every exercise fails until it is solved."""
+
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from notebooks.refresh import NOTEBOOKS, executed
+
+EXERCISES = Path(__file__).parents[1] / "exercises"
+COMMANDS = {
+    int(number): shlex.split(line)
+    for line, number in re.findall(r"^jitsched (audit \S+ (\d+)_.*)", (EXERCISES / "README.md").read_text(), re.MULTILINE)
+}  # fmt: skip
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def outputs(cell):
+    """Everything but a picture's pixels and size, which depend on the machine."""
+    return [
+        "a picture" if "image/png" in output.get("data", {}) else output
+        for output in cell.get("outputs", [])
+    ]
+
+
+@each_notebook
+def test_a_notebooks_stored_output_is_true(path):
+    stored = nbformat.read(path, as_version=4)
+    for old, new in zip(stored.cells, executed(path).cells, strict=True):
+        assert outputs(old) == outputs(new), f"Run `make notebooks`, and reread:\n{old.source}"
+
+
+# What each notebook's prose says that its checks and audits find, in order.
+FINDINGS = {
+    "1": "agree, too-loose, agree, too-loose, No counterexample",
+    "2": "less than 1, less than 4, prove nothing, less than 5, holds: True",
+    "3": "agree, No counterexample",
+    "4": "too-loose, agree, too-tight, No counterexample",
+    "5": "agree, No counterexample, too-loose",
+    "6": "agree, agree, agree, too-tight",
+}
+
+
+@each_notebook
+def test_a_refresh_has_not_stored_what_the_prose_denies(path):
+    cells = nbformat.read(path, as_version=4).cells
+    streams = [output for cell in cells for output in outputs(cell) if "text" in output]
+    printed = "".join(stream.text for stream in streams)
+    words = r"\bagree\b|too-\w+|wrong-objective|inconclusive|No counterexample|less than \d+|prove nothing|holds: \w+"
+    assert ", ".join(re.findall(words, printed)) == FINDINGS[path.name[0]]
+    assert all(stream.name == "stdout" for stream in streams)
+    assert path.stat().st_size < 150_000
+
+
+def test_links_in_the_notebooks_lead_somewhere():
+    for path in NOTEBOOKS:
+        text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+            assert (path.parent / target).exists(), f"{path.name}: {target}"
+
+
+def test_every_exercise_has_a_command_a_hint_and_a_solution():
+    files = {path.name for path in EXERCISES.glob("*.py")}
+    hints = re.findall(r"^## Exercise (\d+)\n\n\w", (EXERCISES / "HINTS.md").read_text(), re.M)
+    assert list(COMMANDS) == list(map(int, hints)) == list(range(1, 15))
+    assert {words[2] for words in COMMANDS.values()} == files
+    assert {path.name for path in EXERCISES.glob("solutions/*.py")} == files
+
+
+@pytest.fixture
+def audit(cli, monkeypatch):
+    """Run an exercise's documented command on some file, with tables too small to compile for."""
+    monkeypatch.chdir(EXERCISES)
+
+    def run(number, file, *more):
+        verb, problem, _, *flags = COMMANDS[number]
+        return cli(verb, problem, file, *flags, "--max-jobs", 4, "--json", *more).json["audits"][0]
+
+    return run
+
+
+CAUSES = {1: "too-loose too-tight", 2: "wrong-objective", 3: "wrong-objective", 4: "too-tight", 5: "too-tight", 6: "wrong-objective"}  # fmt: skip
+
+
+@pytest.mark.parametrize("number", COMMANDS)
+def test_an_exercise_fails_and_its_solution_passes(number, audit):
+    file = COMMANDS[number][2]
+    assert audit(number, file)["cause"] in CAUSES.get(number, "too-loose").split()
+    solved = audit(number, f"solutions/{file}", "--instances", 20)
+    assert solved["outcome"] == "pass", solved["message"]
+
+
+# An answer that misses the exercise's point, as an edit to the solution.
+NEAR_MISSES = {
+    7: ("model.most = pyo.Var(domain=pyo.NonNegativeReals)", "model.most = pyo.Var()"),
+    8: ("bounds=(0, 2)", "bounds=(0, None)"),
+    9: ("STOP, RESUME = 12, 13", "STOP, RESUME = 11, 13"),
+    10: ("model.taxi = pyo.Var(model.JOBS, domain=pyo.Binary)", "model.taxi = pyo.Var(model.JOBS, bounds=(0, 1))"),
+    11: ("return end[j] <= m.start[k]\n", "return m.start[j] <= m.start[k]\n"),
+    12: ("combinations(heavy, 2)", "combinations(jobs.index, 2)"),
+    13: ("pyo.inequality(1, before(i, j) + before(j, k) + before(k, i), 2)", "pyo.Constraint.Skip"),
+    14: ("setup(j, k) * m.link[j, k]", "setup(k, j) * m.link[j, k]"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("number", NEAR_MISSES)
+def test_an_exercises_command_catches_a_near_miss(number, audit, tmp_path):
+    right, wrong = NEAR_MISSES[number]
+    source = (EXERCISES / "solutions" / COMMANDS[number][2]).read_text()
+    assert source.count(right) == 1
+    (file := tmp_path / "answer.py").write_text(source.replace(right, wrong))
+    assert audit(number, file)["outcome"] == "fail"
