@@ -1,4 +1,4 @@
-"""Measure the algorithms of `shop`, and print the tables of docs/shop-algorithms.md.
+"""Measure the algorithms of `shop`, and print the tables of docs/problems/shop-algorithms.md.
 
     python benchmarks/shop.py FOLDER [--parts classics proofs large parallel setups]
                                      [--every K] [--pyjobshop K] [--workers N]

@@ -66,6 +66,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs/python.md").read_text()
+    manual = (ROOT / "docs/reference/python.md").read_text()
     for name in jitsched.__all__:
         assert getattr(jitsched, name) and re.search(rf"`{name}\b", manual), name
