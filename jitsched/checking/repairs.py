@@ -38,7 +38,14 @@ class Repair:
 
 
 def repair(problem: Problem, move: str = "deadlines") -> Repair:
-    """Extend the "deadlines", or advance the "releases", by as little as makes the order fit."""
+    """Change an infeasible problem by as little as makes its jobs fit in their order.
+
+    The answer has the repaired `problem`, a DataFrame of the `changes`, and their `total`. Its
+    `elastic_total` is a linear program's figure for that total, and `confirmed` says whether the
+    two agree. Both are None if the problem is too large for that program.
+
+    move: "deadlines" to extend them, or "releases" to bring them forward.
+    """
     if move not in ("deadlines", "releases"):
         raise unknown_choice("option move", move, ["deadlines", "releases"])
     definition = definition_of(problem)

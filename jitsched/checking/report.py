@@ -46,21 +46,36 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """A verdict on a model, and the evidence for it."""
+    """A verdict on a model, and the evidence for it, as `check` returns them.
+
+    verdict: "agree", "disagree" or "inconclusive".
+    cause: of a disagreement: "too-loose", "too-tight", "wrong-objective", "not-optimal" or
+        "exact-beaten". Otherwise None.
+    message: the verdict and its reasons, in sentences.
+    exact, model: the `Result` of each side. `model` is None if only the certificate was checked.
+    certified: whether the exact result's certificate holds, or None if it has none.
+    violations: the rules that the model's schedule breaks, if it is too loose.
+    constraints: the model's constraints that reject a better schedule, if it is too tight.
+    restriction_price: what a side rule adds to the optimum.
+    statistics: the model's kind and size, and the time that it took.
+    duals: how the solver's duals compare with the exact prices.
+    tolerance: the relative difference up to which two objectives count as equal.
+    witness: a `Result` that obeys the side rule and beats the model's, if one was found.
+    """
 
     verdict: Verdict
     cause: Cause | None
     message: str
     exact: Result = field(repr=False)
-    model: Result | None = field(repr=False)  # None if only the certificate was checked
-    certified: bool | None = None  # whether the exact result's certificate holds, if it has one
-    violations: list[Violation] = field(default_factory=list, repr=False)  # too-loose
-    constraints: list[str] = field(default_factory=list, repr=False)  # too-tight
+    model: Result | None = field(repr=False)
+    certified: bool | None = None
+    violations: list[Violation] = field(default_factory=list, repr=False)
+    constraints: list[str] = field(default_factory=list, repr=False)
     restriction_price: float | None = None
     statistics: Facts = field(default_factory=dict, repr=False)
     duals: Facts = field(default_factory=dict, repr=False)
     tolerance: float = field(default=limits.TOLERANCE, repr=False)
-    witness: Result | None = field(default=None, repr=False)  # cheaper, and obeys a side rule
+    witness: Result | None = field(default=None, repr=False)
     _evidence: Evidence | None = field(default=None, repr=False)
 
     @property

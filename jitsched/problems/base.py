@@ -23,11 +23,14 @@ from jitsched.problems.shifts import Holidays
 class Problem:
     """A validated, immutable scheduling problem.
 
-    `table` is a DataFrame, a dict of columns or a list of rows. If it holds dates, `start` is the
-    date of time 0 and `unit` is the unit of its numbers. With a `calendar`, such as "Mon-Fri
-    08:00-16:00", or `holidays`, the numbers count working time. Columns of your own are kept in
-    `problem.table`. If one sounds like a cost or a limit, name it in `ignore` to say that it is
-    not.
+    Make one with a subclass, such as `EarlyTardy`, or with `read`. Every subclass takes these:
+
+    table: a DataFrame, a dict of columns or a list of rows. Columns of your own are kept in
+        `problem.table`.
+    start, unit: if the table holds dates, the date of time 0 and the unit of its numbers.
+    calendar, holidays: count only working time, as in "Mon-Fri 08:00-16:00" and ["2027-03-26"].
+    ignore: columns of your own that sound like a cost or a limit, to say that they are not.
+    options: the problem's own, such as its objective.
     """
 
     name: ClassVar[str]
@@ -75,7 +78,7 @@ class Problem:
 
     @property
     def jobs(self) -> pd.DataFrame:
-        """The table, indexed by id, with every numeric column present. No bound is ±inf."""
+        """The table, indexed by id, with every numeric column. A limit not given is ±inf."""
         data = self._definition.data
         return HelpfulFrame.of(data.frame, data.where_to_find)
 
@@ -125,7 +128,7 @@ class Problem:
         """Price a schedule, and list the rules that it breaks by more than `tolerance`.
 
         `schedule` and `details` have the form of a result's. Most problems need only the columns
-        of the ids and of `start`.
+        of the ids and of `start`. The answer has `objective`, `feasible` and `violations`.
         """
         plan = self._definition.form.read(pd.DataFrame(schedule), details or {})
         return self._definition.evaluate(plan, tolerance)

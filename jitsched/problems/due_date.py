@@ -160,8 +160,10 @@ class DueDate(Problem, defined_by=DueDateDefinition):
 
     @property
     def method(self) -> str:
+        """How the due dates follow from the allowance: "con" or "slk"."""
         return self._definition.method
 
     @property
     def rate(self) -> float:
+        """What a job of length 1 pays for ending 1 early or 1 late."""
         return self._definition.rate

@@ -153,6 +153,7 @@ class Level(Problem, defined_by=LevelDefinition):
 
     @property
     def objective(self) -> str:
+        """The measure of evenness: "output" or "dates"."""
         return self._definition.objective
 
     @property

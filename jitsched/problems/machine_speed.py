@@ -159,4 +159,5 @@ class MachineSpeed(Problem, defined_by=MachineSpeedDefinition):
 
     @property
     def lateness_cost(self) -> float:
+        """The cost of each unit of the largest lateness."""
         return self._definition.lateness_cost

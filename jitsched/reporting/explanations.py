@@ -21,7 +21,7 @@ from jitsched.solvers.exact.timing.line import time_order
 
 
 def explain(result: Solved) -> str:
-    """Say why an exact result is what it is."""
+    """Say in sentences what limits the optimum, for a result of the exact algorithm."""
     if result.solver != "exact":
         raise InputError("Explanations come from the exact algorithm. Solve with the solver exact.")
     problem = definition_of(result.problem)

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 def build_model(problem: Problem, formulation: str | None = None) -> ConcreteModel:
-    """A plain Pyomo model of the problem, to read, edit, solve or `check`."""
+    """A plain Pyomo model of the problem, to read, edit, solve or `check`.
+
+    formulation: the name of one of the problem's models. By default it is picked from the data.
+    """
     return _within_size_limit(problem, formulation).build(problem)
 
 

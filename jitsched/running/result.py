@@ -28,10 +28,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The answer to a problem.
+    """The answer to a problem, as `solve` returns it.
 
-    `objective` is the problem's own price for `schedule`, and no schedule costs less than `bound`.
-    Each is None when there is none, and `schedule` is then empty.
+    status: "optimal", "feasible", "infeasible" or "unknown", as a `Status`.
+    objective: the cost of `schedule`, as the problem itself works it out. None with no schedule.
+    bound: a cost that no schedule can go below, or None if none is known.
+    schedule: a DataFrame with a row for each job. It is empty if there is no schedule.
+    details: figures of the schedule as a whole, such as the allowance in due-date.
+    problem: the problem that was solved.
+    solver, seconds: what found the answer, and how long that took.
+    message: more about the status, such as why no schedule exists.
+    certificate: a short proof for `verify`, or None.
     """
 
     status: Status

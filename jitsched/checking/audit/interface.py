@@ -49,6 +49,8 @@ def audit(
         that defines `build` or `solve`. By default one of the problem's own formulations.
     rules: a side rule that the model must keep, as for `check`.
     like: a problem, or a table's path, whose ids, columns, options and scale the instances take.
+    formulation, solver: as for `check`.
+    instances, seed: how many instances to draw, and which.
     without: optional columns to leave at their defaults, for a model that ignores them.
     features: what else a shop is to have, among "machine", "after", "setups" and "breaks".
     integers: draw whole numbers only, for a solver such as CP-SAT.

@@ -9,15 +9,25 @@ from jitsched.problems.base import Problem, definition_of
 
 @dataclass(frozen=True, eq=False)
 class Audit:
-    """The outcome of an audit. A pass is evidence, not a proof."""
+    """The outcome of an audit. A pass is evidence, not a proof.
+
+    counterexample: a small `Problem` on which the model is wrong, or None.
+    report: the `Report` of the check on that counterexample, or None.
+    agreed: the number of instances on which the model was right.
+    unfinished: the number on which the check was inconclusive.
+    declined: the number for which `build` raised InputError.
+    notes: sentences on what a pass covered, or on what else is known of a failure.
+    at_smaller_scale: if a constant in the model caused the failure, the `Audit` that went on at
+        the scale which that constant suits. Otherwise None.
+    """
 
     counterexample: Problem | None
-    report: Report | None  # the check of the counterexample
-    agreed: int  # instances on which the model was right
-    unfinished: int  # on which the check was inconclusive
-    declined: int  # for which `build` raised InputError
-    notes: tuple[str, ...] = ()  # what a pass covered, or what else is known of a failure
-    at_smaller_scale: "Audit | None" = None  # if only a constant in the model caused the failure
+    report: Report | None
+    agreed: int
+    unfinished: int
+    declined: int
+    notes: tuple[str, ...] = ()
+    at_smaller_scale: "Audit | None" = None
     _doubt: str = ""  # why the lack of a counterexample says too little
 
     @property
