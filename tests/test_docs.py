@@ -10,7 +10,7 @@ import jitsched
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "exercises/README.md"]
-BLOCK = re.compile(r"^```(console|diff|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(console|diff|python|shell-session)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 COMMAND = re.compile(r"^\$ (jitsched|cat) (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
@@ -27,8 +27,9 @@ def comparable(text):
 def test_the_examples_on_a_page(page, cli):
     """Console blocks are run and compared, and Python blocks are run.
 
-    A Python block that opens with "# name.py" is that file, and so is the output of `cat name`. A
-    diff edits the Python file that was written last.
+    A Python block that opens with "# name.py" is that file, and so is the output of `cat name`
+    unless a command wrote it. A diff edits the Python file that was written last. A shell-session
+    block is a command that is refused, with its error.
     """
     names, edited = {}, None
     for kind, block in BLOCK.findall(page.read_text()):
@@ -44,9 +45,14 @@ def test_the_examples_on_a_page(page, cli):
             source = edited.read_text()
             assert source.count(old) == 1
             edited.write_text(source.replace(old, new))
+        elif kind == "shell-session":
+            ((_, command, shown),) = COMMAND.findall(block)
+            run = cli(*shlex.split(command))
+            assert run.code == 2 and run.err.endswith(shown), run.err
         else:
             for program, command, shown in COMMAND.findall(block):
                 if program == "cat":
+                    assert not Path(command).exists() or Path(command).read_text() == shown
                     Path(command).write_text(shown)
                     continue
                 command, _, target = command.partition(" > ")
