@@ -73,5 +73,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs/reference/python.md").read_text()
+    reference = (ROOT / "docs/reference/api.md").read_text()
     for name in jitsched.__all__:
+        assert re.search(rf":: jitsched\.{name}\b", reference), name
         assert getattr(jitsched, name) and re.search(rf"`{name}\b", manual), name
