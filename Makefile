@@ -3,8 +3,14 @@ BIN := .venv/bin
 
 .PHONY: demo test lint notebooks
 
+# The README's wrong model. The audit exits with 1 when it finds a counterexample, as it should here.
 demo: .venv/installed
-	$(BIN)/jitsched check early-tardy data/early-tardy-oven.csv --tardy "2*x + x^2"
+	@mkdir -p build
+	@$(BIN)/jitsched model early-tardy > build/right.py 2> /dev/null
+	@sed 's/>= m.processing\[before\]/== m.processing[before]/' build/right.py > build/mine.py
+	@echo "build/mine.py is jitsched's model of early-tardy, with one wrong character:"
+	@diff build/right.py build/mine.py; echo
+	$(BIN)/jitsched audit early-tardy build/mine.py --order given; test $$? = 1
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
