@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint notebooks
+.PHONY: demo test lint notebooks docs
 
 # The README's wrong model. The audit exits with 1 when it finds a counterexample, as it should here.
 demo: .venv/installed
@@ -24,6 +24,11 @@ lint: .venv/installed-dev
 notebooks: .venv/installed-dev
 	$(BIN)/python notebooks/refresh.py
 
+docs: .venv/installed-docs
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/_site --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -33,4 +38,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ .venv/installed
