@@ -1,10 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint notebooks docs
 
+# The README's wrong model. The audit exits with 1 when it finds a counterexample, as it should here.
 demo: .venv/installed
-	$(BIN)/jitsched check early-tardy data/early-tardy-oven.csv --tardy "2*x + x^2"
+	@mkdir -p build
+	@$(BIN)/jitsched model early-tardy > build/right.py 2> /dev/null
+	@sed 's/>= m.processing\[before\]/== m.processing[before]/' build/right.py > build/mine.py
+	@echo "build/mine.py is jitsched's model of early-tardy, with one wrong character:"
+	@diff build/right.py build/mine.py; echo
+	$(BIN)/jitsched audit early-tardy build/mine.py --order given; test $$? = 1
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
@@ -15,6 +21,14 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+notebooks: .venv/installed-dev
+	$(BIN)/python notebooks/refresh.py
+
+docs: .venv/installed-docs
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/_site --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -24,4 +38,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ .venv/installed

@@ -1,10 +1,14 @@
 """`prices`: what one more unit of each due date, release or deadline is worth."""
 
+import math
+
 import pandas as pd
 
 from jitsched.catalog import CATALOG, entry_of
 from jitsched.errors import InputError, listing
 from jitsched.problems.base import definition_of
+from jitsched.problems.definition import Definition
+from jitsched.problems.precision import ROUNDING
 from jitsched.running.result import Result
 from jitsched.solvers.exact.timing.multipliers import Range
 
@@ -17,16 +21,23 @@ def prices(result: Result) -> pd.DataFrame:
     """
     rising = {column: ends.high + 0.0 for column, ends in price_ranges(result).items()}
     table = pd.DataFrame(rising, index=result.problem.jobs.index)
-    return table.mask(table.abs() < 1e-11, 0.0)
+    return table.mask(table.abs() < _dust(definition_of(result.problem), table), 0.0)
+
+
+def _dust(problem: Definition, prices: pd.DataFrame) -> float:
+    """Rounding, beside the largest price or the gentlest slope that a job's cost has."""
+    sizes = prices.abs().to_numpy()
+    gentlest = problem.precision.small_cost() / problem.data["processing"].min()
+    return float(max(1e-11 * min(1.0, gentlest), ROUNDING * sizes[sizes < math.inf].max(initial=0)))
 
 
 def price_ranges(result: Result, within: float = 0.0) -> dict[str, Range]:
     problem = result.problem
     if (pricing := entry_of(problem).prices) is None:
         priced = listing(name for name, entry in CATALOG.items() if entry.prices)
-        raise InputError(f"{problem.name} is not continuous, so it has no prices. {priced} have.")
+        raise InputError(f"{problem.name} has no prices. They are for {priced}.")
     if result.solver != "exact":
-        raise InputError("Prices come from the exact multipliers. Solve with the solver exact.")
+        raise InputError("Prices come from the exact algorithm. Solve with the solver exact.")
     if result.objective is None:
         raise InputError("There is no schedule, so there are no prices.")
     definition = definition_of(problem)

@@ -9,6 +9,7 @@ from jitsched.errors import figure
 from jitsched.io.documents import Document, document
 from jitsched.io.files import FilePath
 from jitsched.problems.plan import Violation
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Exhibit, Panel
 from jitsched.running import saving
 from jitsched.running.result import Result, default_model
@@ -45,21 +46,36 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """A verdict on a model, and the evidence for it."""
+    """A verdict on a model, and the evidence for it, as `check` returns them.
+
+    verdict: "agree", "disagree" or "inconclusive".
+    cause: of a disagreement: "too-loose", "too-tight", "wrong-objective", "not-optimal" or
+        "exact-beaten". Otherwise None.
+    message: the verdict and its reasons, in sentences.
+    exact, model: the `Result` of each side. `model` is None if only the certificate was checked.
+    certified: whether the exact result's certificate holds, or None if it has none.
+    violations: the rules that the model's schedule breaks, if it is too loose.
+    constraints: the model's constraints that reject a better schedule, if it is too tight.
+    restriction_price: what a side rule adds to the optimum.
+    statistics: the model's kind and size, and the time that it took.
+    duals: how the solver's duals compare with the exact prices.
+    tolerance: the relative difference up to which two objectives count as equal.
+    witness: a `Result` that obeys the side rule and beats the model's, if one was found.
+    """
 
     verdict: Verdict
     cause: Cause | None
     message: str
     exact: Result = field(repr=False)
-    model: Result | None = field(repr=False)  # None if only the certificate was checked
-    certified: bool | None = None  # whether the exact result's certificate holds, if it has one
-    violations: list[Violation] = field(default_factory=list, repr=False)  # too-loose
-    constraints: list[str] = field(default_factory=list, repr=False)  # too-tight
+    model: Result | None = field(repr=False)
+    certified: bool | None = None
+    violations: list[Violation] = field(default_factory=list, repr=False)
+    constraints: list[str] = field(default_factory=list, repr=False)
     restriction_price: float | None = None
     statistics: Facts = field(default_factory=dict, repr=False)
     duals: Facts = field(default_factory=dict, repr=False)
     tolerance: float = field(default=limits.TOLERANCE, repr=False)
-    witness: Result | None = field(default=None, repr=False)  # cheaper, and obeys a side rule
+    witness: Result | None = field(default=None, repr=False)
     _evidence: Evidence | None = field(default=None, repr=False)
 
     @property
@@ -117,19 +133,20 @@ def what_is_known(report: Report, allowed: float) -> Report:
     assert model is not None
     reasons = [side.message for side in (exact, model) if side.status not in proven]
     if exact.status is Status.INFEASIBLE:
-        known = "The problem is proven infeasible. It is open whether the model is infeasible too."
+        known = "The problem is proven infeasible. It is not known whether the model is too."
     elif exact.status is not Status.OPTIMAL or exact.objective is None:
-        known = "Nothing so far is at odds."
+        known = "The model and the exact algorithm do not contradict each other so far."
     elif model.objective is not None and model.objective <= exact.objective + allowed:
         known = (
             f"The model has reached the proven optimum, {figure(exact.objective)}, so it is not "
-            "too tight here. It is open whether it also allows a cheaper, forbidden schedule."
+            "too tight here. It is not known whether it also allows a cheaper, forbidden schedule."
         )
     else:
-        found = "none" if model.objective is None else f"one that costs {figure(model.objective)}"
+        cost = shown(model).objective
+        found = "none" if cost is None else f"one that costs {figure(cost)}"
         known = (
             f"The best schedule is proven to cost {figure(exact.objective)}, and the model has "
-            f"found {found}. It is open whether the model can reach that optimum, or go below it."
+            f"found {found}. It is not known whether it can reach that optimum, or go below it."
         )
     return replace(report, verdict=Verdict.INCONCLUSIVE, message=" ".join([*reasons, known]))
 
@@ -157,4 +174,5 @@ def exhibit_of(report: Report) -> Exhibit:
         tolerance=report.tolerance,
         certified=report.certified,
         panels=tuple(panels),
+        has_side_rule=bool(evidence and evidence.has_side_rule),
     )

@@ -12,10 +12,11 @@ from jitsched.catalog import CATALOG, Entry, Example, entry_named
 from jitsched.cli import arguments as given
 from jitsched.cli import outputs, terminal
 from jitsched.cli.terminal import Exit
-from jitsched.errors import InputError, counted, figure, unknown_choice
+from jitsched.errors import InputError, counted, unknown_choice
 from jitsched.io import writing
 from jitsched.io.documents import document
 from jitsched.io.files import check_target, write_text
+from jitsched.problems.base import definition_of
 
 _Target = Annotated[
     str | None, Option(metavar="FILE", help="A new file; standard output by default.")
@@ -104,7 +105,7 @@ def repair(
     chosen: given.Chosen,
     file: given.File,
     move: Annotated[
-        str, Option(metavar="deadlines|releases", help="Extend the one, or advance the other.")
+        str, Option(metavar="deadlines|releases", help="Make deadlines later, or releases earlier.")
     ] = "deadlines",
     out: Annotated[
         str | None, Option(metavar="FILE", help="Write the repaired table: .csv, .xlsx or .json.")
@@ -134,12 +135,13 @@ def repair(
         terminal.show(found.changes)
         moved = counted(len(found.changes), move.removesuffix("s"))
         verdict = {
-            True: "The elastic LP confirms that no less will do.",
-            None: "The table is too large to confirm that with the elastic LP.",
-            False: f"The elastic LP finds {found.elastic_total}. This is a fault in jitsched.",
+            True: "A linear program confirms that no smaller change will do.",
+            None: "The table is too large to confirm with a linear program that this is least.",
+            False: f"A linear program finds {found.elastic_total}. This is a fault in jitsched.",
         }[found.confirmed]
         terminal.say()
-        terminal.say(f"Moved {moved} by {figure(found.total)} in all. {verdict}")
+        total = definition_of(found.problem).data.clock.describe_length(found.total)
+        terminal.say(f"Moved {moved} by {total}{' in all' * (len(found.changes) > 1)}. {verdict}")
     if not as_json:
         outputs.show_ignored(found.problem.ignored)
     return Exit.DISAGREE if found.confirmed is False else Exit.OK

@@ -16,7 +16,7 @@ from jitsched.problems.decisions import Decisions, Values
 from jitsched.problems.definition import Definition
 from jitsched.problems.job_data import JobData
 from jitsched.problems.plan import Details, Plan, Violation
-from jitsched.problems.precision import Precision, rounding
+from jitsched.problems.precision import ROUNDING, Precision, rounding
 from jitsched.problems.referee import Referee
 from jitsched.problems.schedule_form import Figures, ScheduleForm
 from jitsched.problems.schema import Column, Kind, Option, Options
@@ -26,8 +26,13 @@ class DueDateDefinition(Definition):
     name = "due-date"
     COLUMNS = (schema.JOB, schema.PROCESSING)
     OPTIONS = (
-        Option("method", "con", "Quote one common due date, or equal slack.", ("con", "slk")),
-        Option("rate", 1.0, "The cost of one unit of work ending one unit off its due date."),
+        Option(
+            "method",
+            "con",
+            "Give all jobs one due date (con), or each its length plus one slack (slk).",
+            ("con", "slk"),
+        ),
+        Option("rate", 1.0, "What a job of length 1 pays for ending 1 early or 1 late."),
     )
 
     def __init__(self, data: JobData, options: Options) -> None:
@@ -41,7 +46,10 @@ class DueDateDefinition(Definition):
 
     def job_costs(self, plan: Plan) -> np.ndarray:
         processing = self.data.durations(plan)
-        return self.rate * processing * np.abs(plan.start + processing - self.due_dates(plan))
+        end = plan.start + processing
+        off = np.abs(end - self.due_dates(plan))
+        off[off < ROUNDING * end] = 0.0
+        return self.rate * processing * off
 
     def price(self, plan: Plan) -> float:
         return float(self.job_costs(plan).sum())
@@ -152,8 +160,10 @@ class DueDate(Problem, defined_by=DueDateDefinition):
 
     @property
     def method(self) -> str:
+        """How the due dates follow from the allowance: "con" or "slk"."""
         return self._definition.method
 
     @property
     def rate(self) -> float:
+        """What a job of length 1 pays for ending 1 early or 1 late."""
         return self._definition.rate

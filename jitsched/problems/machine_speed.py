@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from jitsched.errors import figure
 from jitsched.problems import schema, validation
 from jitsched.problems.base import Problem
 from jitsched.problems.decisions import Decisions, Values
@@ -38,19 +37,27 @@ class MachineSpeedDefinition(Definition):
             return self.data["processing"][plan.rows] / self.data.durations(plan)
 
     def lateness(self, plan: Plan) -> np.ndarray:
-        return plan.start + self.data.durations(plan) - self.data.times("due", plan)
+        """Negative for a job that is early. Rounding counts as none."""
+        end = plan.start + self.data.durations(plan)
+        lateness = end - self.data.times("due", plan)
+        lateness[np.abs(lateness) < ROUNDING * end] = 0.0
+        return lateness
 
     def speed_costs(self, plan: Plan) -> np.ndarray:
         return self.data["speed_cost"][plan.rows] * self.speeds(plan)
 
     def price(self, plan: Plan) -> float:
-        return float(self.lateness_cost * self.lateness(plan).max() + self.speed_costs(plan).sum())
+        """A negative lateness can cancel the speed costs. What rounding leaves of them is 0."""
+        speeding = float(self.speed_costs(plan).sum())
+        total = float(self.lateness_cost * self.lateness(plan).max()) + speeding
+        last_end = plan.start[-1] + self.data.durations(plan)[-1]
+        return 0.0 if abs(total) < ROUNDING * (speeding + self.lateness_cost * last_end) else total
 
     def violations(self, plan: Plan, referee: Referee) -> Iterable[Violation]:
         duration = self.data.durations(plan)
         for place in np.flatnonzero(duration <= 0):
             job, amount = self.data.ids[plan.rows[place]], float(duration[place])
-            message = f"{job} takes {figure(amount)}, which no speed can give"
+            message = f"{job} takes {referee.length(amount)}, which no speed can give"
             yield Violation("positive duration", (job,), abs(amount), message)
         yield from referee.starts_before_zero()
         yield from referee.overlaps()
@@ -152,4 +159,5 @@ class MachineSpeed(Problem, defined_by=MachineSpeedDefinition):
 
     @property
     def lateness_cost(self) -> float:
+        """The cost of each unit of the largest lateness."""
         return self._definition.lateness_cost

@@ -18,16 +18,17 @@ from jitsched.problems.machine_speed import MachineSpeedDefinition
 from jitsched.problems.machine_time import MachineTimeDefinition
 from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.single_machine import SingleMachineDefinition
-from jitsched.reporting import charts, gantt, lanes, marks
+from jitsched.reporting import cycles, gantt, lanes, marks, output_curves, speeds
 from jitsched.reporting.closed_hours import show_closed_hours
 from jitsched.reporting.drawing import GREY, INK, LABELLED, finish, new_figure
+from jitsched.reporting.dust import shown
 from jitsched.reporting.subjects import Exhibit, Solved
 from jitsched.reporting.tables import ignored_text
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
-def plot(result: Solved, ax: Axes | None = None) -> Axes:
+def plot(result: Solved, ax: Axes | None = None, has_side_rule: bool = False) -> Axes:
     if result.objective is None:
         raise InputError(f"There is no schedule to draw: the status is {result.status}.")
     if ax is None:
@@ -37,12 +38,14 @@ def plot(result: Solved, ax: Axes | None = None) -> Axes:
     problem = result.problem
     _draw(definition_of(problem), result, ax)
     size = counted(len(problem), definition_of(problem).data.noun)
-    cost = f"cost {result.objective:,.6g}"
+    cost = f"cost {shown(result).objective:,.6g}"
     if isinstance(shop := definition_of(problem), ShopDefinition):
         size += f" on {counted(len(shop.machines), 'machine')}"
         cost += f" ({shop.objective})"
     summary = f"{size}, {result.status}, {cost}"
-    _set_title(ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored), INK)
+    _set_title(
+        ax, f"{problem.name}: {summary}", _ignored_lines(problem.ignored, has_side_rule), INK
+    )
     finish(ax)
     return ax
 
@@ -52,7 +55,7 @@ def figure_of(exhibit: Exhibit) -> Figure:
     width, height = _size(exhibit.result)
     if len(exhibit.panels) < 2 - (exhibit.result.objective is None):
         figure = new_figure(width, height)
-        plot(exhibit.result, figure.add_subplot())
+        plot(exhibit.result, figure.add_subplot(), exhibit.has_side_rule)
         return figure
     figure = new_figure(width, 0.4 + 0.8 * height * len(exhibit.panels))
     axes = figure.subplots(len(exhibit.panels), sharex=True, squeeze=False)[:, 0]
@@ -61,13 +64,13 @@ def figure_of(exhibit: Exhibit) -> Figure:
         _draw(definition_of(result.problem), result, ax)
         if panel.violations:
             marks.mark(result, panel.violations, ax)
-        title = f"{panel.title}: cost {result.objective:,.6g}"
+        title = f"{panel.title}: cost {shown(result).objective:,.6g}"
         _set_title(ax, title, marks.caption(panel.violations), marks.RED)
         finish(ax)
         ax.label_outer()
     heading = [
         f"{exhibit.result.problem.name}: {exhibit.outcome}",
-        *_ignored_lines(exhibit.result.problem.ignored),
+        *_ignored_lines(exhibit.result.problem.ignored, exhibit.has_side_rule),
     ]
     figure.suptitle(
         "\n".join(heading), x=0.01, ha="left", fontsize=10, color=GREY, parse_math=False
@@ -86,22 +89,22 @@ def _draw(problem: Definition, result: Solved, ax: Axes) -> None:
         case SingleMachineDefinition():
             gantt.single_machine(problem, result, ax)
         case MachineSpeedDefinition():
-            charts.speeds(problem, result, ax)
+            speeds.speeds(problem, result, ax)
         case MachineTimeDefinition():
-            gantt.cycles(problem, result, ax)
+            cycles.cycles(problem, result, ax)
         case DueDateDefinition():
             gantt.quoted_dates(problem, result, ax)
         case ShopDefinition():
             lanes.machines(problem, result, ax)
         case LevelDefinition():
-            charts.cumulative_output(problem, result, ax)
+            output_curves.cumulative_output(problem, result, ax)
             return  # its axis counts slots
     show_closed_hours(ax, problem.data.clock)
 
 
-def _ignored_lines(ignored: Sequence[str]) -> list[str]:
+def _ignored_lines(ignored: Sequence[str], has_side_rule: bool) -> list[str]:
     rest = f" ... ({len(ignored):,} in all)"
-    return textwrap.wrap(ignored_text(ignored), 100, max_lines=3, placeholder=rest)
+    return textwrap.wrap(ignored_text(ignored, has_side_rule), 100, max_lines=3, placeholder=rest)
 
 
 def _set_title(ax: Axes, title: str, lines: list[str], colour: str) -> None:
@@ -124,4 +127,8 @@ def _size(result: Solved) -> tuple[float, float]:
     if isinstance(definition := definition_of(result.problem), ShopDefinition):
         return lanes.size(definition)
     rows = len(result.problem)
+    if isinstance(definition, MachineTimeDefinition):
+        return cycles.size(rows)
+    if isinstance(definition, MachineSpeedDefinition):
+        return speeds.SIZE
     return 9.0, max(3.4, 1.2 + 0.24 * rows) if rows <= LABELLED else 4.0

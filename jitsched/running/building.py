@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 def build_model(problem: Problem, formulation: str | None = None) -> ConcreteModel:
-    """A plain Pyomo model of the problem, to read, edit, solve or `check`."""
+    """A plain Pyomo model of the problem, to read, edit, solve or `check`.
+
+    formulation: the name of one of the problem's models. By default it is picked from the data.
+    """
     return _within_size_limit(problem, formulation).build(problem)
 
 
@@ -27,9 +30,9 @@ def require_time_to_build(problem: Problem, formulation: str | None, seconds: fl
     size = chosen.size(definition_of(problem))
     if (needed := size * chosen.seconds_each) > max(seconds, 0.5):
         raise NoTimeToBuild(
-            f"The {chosen.name} model was not built: with about {size:,.0f} variables or rows, "
-            f"that alone would take some {math.ceil(needed)} s, and the time limit is "
-            f"{seconds:g} s. Raise --time-limit, or use fewer rows."
+            f"The {chosen.name} model was not built: with about {size:,.0f} variables or "
+            f"constraints, that alone would take some {math.ceil(needed)} s, and the time limit "
+            f"is {seconds:g} s. Raise --time-limit, or use fewer rows."
         )
 
 
@@ -37,8 +40,8 @@ def _within_size_limit(problem: Problem, formulation: str | None) -> Formulation
     chosen = entry_of(problem).formulation(formulation, definition_of(problem))
     if (size := chosen.size(definition_of(problem))) > limits.MODEL_VARIABLES:
         raise InputError(
-            f"The {chosen.name} model would have about {size:,.0f} variables or rows, and the "
-            f"limit is {limits.MODEL_VARIABLES:,}. Use the exact algorithm, which `check "
+            f"The {chosen.name} model would have about {size:,.0f} variables or constraints, and "
+            f"the limit is {limits.MODEL_VARIABLES:,}. Use the exact algorithm, which `check "
             "--certificate-only` verifies without a model, or a smaller formulation."
         )
     return chosen
