@@ -151,6 +151,14 @@ def test_the_sets_of_jobs_alone(unaided, subsets_only, factor):
         assert_reaches(jitsched.solve(EarlyTardy(scaled)), optimum and factor * optimum, 1e-8, seed)
 
 
+def test_one_huge_job_among_times_in_seconds(monkeypatch):
+    """Millions of cells would be needed. The huge job is best last: by hand, 5,000,003 late."""
+    monkeypatch.setattr(least_sum, "FEW_JOBS", 0)
+    table = {"processing": [5_000_001, 700, 801, 502], "due": [2001, 700, 1501, 2003]}
+    monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
+    assert_reaches(jitsched.solve(EarlyTardy(table)), 5_000_003, 1e-12, table)
+
+
 def chained(tables, gap):
     """Tables of 8 jobs, one after another. They are too far apart to hinder each other."""
     shifted = [

@@ -29,7 +29,7 @@ def settle(part: Part) -> None:
         # Tangents are spread over the starts that the record allows, so a poor one blurs them.
         if part.instance.piecewise_linear or part.record.upper[0] > cost / 10:
             break
-    refining.settle(part, part.windows(), heads)
+    refining.settle(part, part.windows(), heads, np.inf, part.memory / refining.BYTES_AN_ENDING)
 
 
 class _AllHeads:

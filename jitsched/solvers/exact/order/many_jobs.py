@@ -26,6 +26,7 @@ from jitsched.solvers.exact.order.subsets import proving as subsets
 from jitsched.solvers.exact.order.windows import Windows
 
 _SLOTS_A_SECOND = 2e7  # a grid is used only if the time allows some fifty passes over it
+_SOON_BY_SUBSETS = 30  # jobs; so few are often settled before a very fine grid could be filled
 
 
 def settle(part: Part, seed: int, on_memory_limit: Callable[[], None]) -> None:
@@ -54,18 +55,36 @@ def _prove(part: Part, scout: Scout) -> None:
     """Raises `Finished` or `OutOfRoom`, unless no grid is both fine enough and small enough."""
     stages, windows = Stages(part, scout), part.windows()
     rounded, whole = _rounded_grid(part), whole_grid(part)
-    if whole is None or (_is_very_fine(part, whole) and not v_shape_of(part, whole)):
-        windows = _narrow(part, stages, rounded, windows)
-    if whole is not None:
-        windows = _narrow(part, stages, whole, windows)
+    if whole is None:
+        return _by_subsets(part, stages, rounded, windows)
 
-    is_exact = whole is not None and whole.rounds == NOTHING and subsets.fit_into(part, whole)
-    grid = whole if whole is not None and is_exact else rounded
-    if not subsets.fit_into(part, grid):
-        raise OutOfRoom
+    if _is_very_fine(part, whole) and not v_shape_of(part, whole):
+        windows = _by_network(part, stages, rounded, windows)
+        if len(part) <= _SOON_BY_SUBSETS:
+            with suppress(OutOfRoom):
+                _by_subsets(part, stages, rounded, windows, briefly=True)
+    windows = _by_network(part, stages, whole, windows)
+    is_usable = whole.rounds == NOTHING and not _is_very_fine(part, whole)
+    _by_subsets(part, stages, whole if is_usable else rounded, windows)
+
+
+def _by_network(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Windows:
+    """Run the stages that a grid allows. If they leave a gap, return the starts that are left."""
+    with suppress(OutOfRoom):
+        if slots := _stage_one(part, stages, grid, windows):
+            windows = narrowed(windows, grid, slots.job, slots.starts())
+            if grid.rounds != LENGTHS:
+                network = stages.close_gap(grid, slots)
+                windows = narrowed(windows, grid, network.job, network.start)
+    return windows
+
+
+def _by_subsets(
+    part: Part, stages: Stages, grid: Grid, windows: Windows, briefly: bool = False
+) -> None:
     if slots := _stage_one(part, stages, grid, windows):
         windows = narrowed(windows, grid, slots.job, slots.starts())
-        subsets.prove(part, grid, windows, slots, stages.multipliers)
+        subsets.prove(part, grid, windows, slots, stages.multipliers, briefly)
 
 
 def _is_within_reach(part: Part) -> bool:
@@ -96,17 +115,6 @@ def _is_very_fine(part: Part, grid: Grid) -> bool:
 
 def _most_slots(part: Part) -> float:
     return 1e5 + _SLOTS_A_SECOND * part.seconds
-
-
-def _narrow(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Windows:
-    """Run the stages that a grid allows. If they leave a gap, return the starts that are left."""
-    with suppress(OutOfRoom):
-        if slots := _stage_one(part, stages, grid, windows):
-            windows = narrowed(windows, grid, slots.job, slots.starts())
-            if grid.rounds != LENGTHS:
-                network = stages.close_gap(grid, slots)
-                windows = narrowed(windows, grid, network.job, network.start)
-    return windows
 
 
 def _stage_one(part: Part, stages: Stages, grid: Grid, windows: Windows) -> Slots | None:

@@ -22,17 +22,17 @@ from jitsched.solvers.exact.order.subsets.states import States, empty_states, fi
 from jitsched.solvers.exact.order.windows import Windows
 
 
-def fit_into(part: Part, grid: Grid) -> bool:
-    """Whether the tables leave most of the memory to the states."""
-    return _table_bytes(part, grid) <= 0.2 * part.memory
-
-
-def _table_bytes(part: Part, grid: Grid) -> int:
-    return 8 * len(part) * (grid.cells + 1 + len(part))
-
-
-def prove(part: Part, grid: Grid, windows: Windows, slots: Slots, multipliers: Multipliers) -> None:
+def prove(
+    part: Part, grid: Grid, windows: Windows, slots: Slots, multipliers: Multipliers, briefly: bool
+) -> None:
     """Raises `Finished` or `OutOfRoom`, unless rounding keeps the gap from closing."""
+    tables = 8 * len(part) * (grid.cells + 1 + len(part))
+    room = 0.7 * part.memory - tables - slots.bytes
+    if room <= 0:
+        raise OutOfRoom
+    # A large store takes long to clear, so small ones are tried first.
+    stores = [room / 100] if briefly else [room / 100, room / 10, room]
+    most_endings = 200 if briefly else 0.2 * part.memory / refining.BYTES_AN_ENDING
     record, rules = part.record, rules_for(part.instance, grid, windows)
     own, rising_from = np.empty((len(part), grid.cells + 1)), rules.low.copy()
     _fill(part.instance, grid, rules, own, rising_from)
@@ -40,25 +40,25 @@ def prove(part: Part, grid: Grid, windows: Windows, slots: Slots, multipliers: M
     tail = np.minimum.accumulate(slots.costs_after(values)["best"][::-1])[::-1]
     prices = Prices(own, grid.length, rising_from, values, tail + multipliers.refund - values.sum())
 
-    room = 0.6 * part.memory - _table_bytes(part, grid) - slots.bytes
     step = max((record.upper[0] - record.lower[0]) / 64, record.unit[0])
     while True:
         target = min(record.lower[0] + step, cutoff(record))
-        states = _states_within(part, prices, rules, target, room)
+        states = _states_within(part, prices, rules, target, stores)
         heads = _StoredHeads(grid, states)
         if heads.all_jobs < 0:
             raise_bound(record, math.nextafter(target, math.inf))
-        elif not refining.settle(part, windows, heads, target):
+        elif not refining.settle(part, windows, heads, target, most_endings):
             return
         part.check_in()
         step *= 2
         del states, heads  # before the next ones are made
 
 
-def _states_within(part: Part, prices: Prices, rules: Rules, target: float, room: float) -> States:
-    """A small store is tried first, since a large one takes long to clear."""
-    for memory in (room / 100, room / 10, room):
-        states = empty_states(len(part), max(memory, 0.0))
+def _states_within(
+    part: Part, prices: Prices, rules: Rules, target: float, stores: list[float]
+) -> States:
+    for memory in stores:
+        states = empty_states(len(part), memory)
         has_lasted = layers.grow(prices, rules, part.record, target, states, part.stop)
         part.check_in()
         if has_lasted:

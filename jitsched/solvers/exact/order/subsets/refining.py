@@ -16,10 +16,10 @@ from jitsched.solvers.exact.order.subsets.polylines import Polyline, corners, fr
 from jitsched.solvers.exact.order.windows import Windows
 
 _TANGENTS = 12  # at first, on each side of a due date
-_BYTES_AN_ENDING = 5000  # with all the longer ones that are made from it
+BYTES_AN_ENDING = 5000  # with all the longer ones that are made from it
 
 
-def settle(part: Part, windows: Windows, heads: Heads, aim: float = math.inf) -> bool:
+def settle(part: Part, windows: Windows, heads: Heads, aim: float, most_endings: float) -> bool:
     """Find the best schedule that costs `aim` or less, or raise the bound past that.
 
     Says whether that was done. Only rounding can prevent it.
@@ -37,7 +37,7 @@ def settle(part: Part, windows: Windows, heads: Heads, aim: float = math.inf) ->
         if is_complete and len(timed) == known and bound <= target:
             return False
         most *= 1 if is_complete else 8
-        if most * _BYTES_AN_ENDING > part.memory:
+        if most > most_endings:
             raise OutOfRoom
     return True
 
