@@ -35,12 +35,15 @@ def _steps() -> Iterator[tuple[str, list[Callable[[], object]]]]:
         ],
     )
     work = np.arange(_JOBS) * 5.5
+    # Stage 1 settles most tables with a common due date, but this one goes on to the network.
+    early, tardy = np.random.default_rng(0).integers(1, 1000, (2, _JOBS))
+    common: Columns = {"due": np.full(_JOBS, 120), "early_weight": early, "tardy_weight": tardy}
     yield (
         "choosing the order",
         [
             _solving("max-penalty", order="best"),
-            _solving("early-tardy", {"due": np.full(_JOBS, 100)}),
-            _solving("early-tardy", {"due": np.full(_JOBS, 100)}, memory_limit=1e-6),
+            _solving("early-tardy", common),
+            _solving("early-tardy", common, memory_limit=1e-6),
             _solving("early-tardy", {"due": np.rint(work / 2)}, early="x^2"),
             _solving("early-tardy", {"due": np.pi * work / 3}, early="x^2"),
             _solving("early-tardy", {"due": work}, memory_limit=1e-6),

@@ -36,15 +36,25 @@ try:
     main(["doctor", "--compile"])
 except SystemExit as stop:
     assert stop.code == 0
-for found in pkgutil.walk_packages(exact.__path__, exact.__name__ + "."):
-    for name, kernel in vars(importlib.import_module(found.name)).items():
-        if type(kernel) is compiling._Kernel and name in ENTRIES:
-            assert kernel.compiled.signatures, f"{found.name}.{name} was not compiled"
+modules = pkgutil.walk_packages(exact.__path__, exact.__name__ + ".")
+kernels = {
+    kernel
+    for module in modules
+    for kernel in vars(importlib.import_module(module.name)).values()
+    if isinstance(kernel, compiling._Kernel)
+}
+
+
+def names_in(code):
+    inner = (names_in(constant) for constant in code.co_consts if hasattr(constant, "co_names"))
+    return set(code.co_names).union(*inner)
+
+
+called_by_kernels = set().union(*(names_in(kernel.__wrapped__.__code__) for kernel in kernels))
+entries = [kernel for kernel in kernels if kernel.__name__ not in called_by_kernels]
+missed = [f"{k.__module__}.{k.__name__}" for k in entries if not k.compiled.signatures]
+assert len(entries) > 30 and not missed, missed
 """
-# Kernels that Python calls, one or more for each way through the algorithms.
-ENTRIES = """convex_times piecewise_linear_times least_maximum _serve _urgencies _branch_and_bound
-    iterate anneal _fill _search _join _copy _useful_arcs grow _find_each_without prove dispatch
-    _retime _put_off _mark_cheap pull_forward""".split()  # noqa: SIM905
 
 
 def run(program, request):
@@ -60,7 +70,7 @@ def test_a_dozen_jobs_never_start_numba(request):
 
 
 def test_the_doctor_compiles_every_algorithm(request):
-    done = run(f"ENTRIES = {ENTRIES}\n{AFTER_THE_DOCTOR}", request)
+    done = run(AFTER_THE_DOCTOR, request)
     assert "The exact algorithms are compiled" in done.stdout
     assert "doctor --compile" not in done.stderr
 
