@@ -74,7 +74,7 @@ def test_every_problem_has_a_picture_at_any_size(name, size, tmp_path):
         unit="h",
         **options,
     )
-    figure = plots.plot(jitsched.solve(problem), Figure().add_subplot()).figure
+    figure = plots.plot(jitsched.solve(problem, time_limit=2), Figure().add_subplot()).figure
     figure.savefig(tmp_path / "out.png", dpi=40)
     (ax,) = figure.axes
     assert ax.get_legend() and ax.has_data() and len(ax.get_yticklabels()) < 20
