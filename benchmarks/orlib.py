@@ -1,6 +1,6 @@
 """Solve OR-Library's single-machine instances, and compare with the published values.
 
-    python benchmarks/orlib.py FOLDER [--seconds 2] [--cp-sat]
+    python benchmarks/orlib.py FOLDER [--seconds 60] [--cp-sat]
 
 FOLDER holds common-due-date/ (sch10.txt, ...) and weighted-tardiness/ (wt40.txt, ...), each with a
 published_values.csv that has the columns n and value, and k and h, or instance.
@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import jitsched
+from jitsched.running.warming import compile_everything
 
 
 def instances(folder, sample):
@@ -58,15 +59,13 @@ def cp_sat(problem, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--cp-sat", action="store_true", help="a sample only, beside CP-SAT")
     arguments = parser.parse_args()
 
-    rows, warm = [], set()
+    compile_everything(lambda _: None)
+    rows = []
     for family, published, problem in instances(arguments.folder, arguments.cp_sat):
-        if family not in warm:  # compile
-            warm.add(family)
-            jitsched.solve(problem, time_limit=arguments.seconds)
         began = time.perf_counter()
         result = jitsched.solve(problem, time_limit=arguments.seconds)
         row = {"family": family, "n": published.n, "published": published.value}
@@ -92,6 +91,7 @@ def main():
         instances=("n", "size"),
         **counts,
         mean_gap_percent=("gap", "mean"),
+        mean_seconds=("seconds", "mean"),
         slowest=("seconds", "max"),
     )
     print(summary.round(3).to_string())

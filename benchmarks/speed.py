@@ -179,21 +179,30 @@ def startup():
         )
 
     pandas = seconds("-c", "import pandas")
-    print(f"A whole process on 20 jobs, against importing pandas ({pandas:.2f} s):")
+    print(f"A whole process, against importing pandas ({pandas:.2f} s):")
     with tempfile.TemporaryDirectory() as folder:
-        for label, name, flags in (
+        for label, name, jobs, flags in (
             (
                 "early-tardy, order given",
                 "early-tardy",
+                20,
                 ["--order", "given", "--tardy", "2*x + x^2"],
             ),
-            ("max-penalty", "max-penalty", []),
-            ("machine-speed", "machine-speed", []),
-            ("machine-time", "machine-time", []),
-            ("due-date", "due-date", []),
-            ("early-tardy, order searched", "early-tardy", []),
+            ("max-penalty", "max-penalty", 20, []),
+            ("machine-speed", "machine-speed", 20, []),
+            ("machine-time", "machine-time", 20, []),
+            ("due-date", "due-date", 20, []),
+            ("early-tardy, order searched", "early-tardy", 20, []),
+            ("the same, 12 jobs", "early-tardy", 12, []),
+            (
+                "the same, 12 jobs, quadratic",
+                "early-tardy",
+                12,
+                ["--early", "x^2", "--tardy", "x^2"],
+            ),
+            ("the same, 12 jobs, largest cost", "early-tardy", 12, ["--objective", "max"]),
         ):
-            pd.DataFrame(table_of(name, 20)).to_csv(path := f"{folder}/jobs.csv", index=False)
+            pd.DataFrame(table_of(name, jobs)).to_csv(path := f"{folder}/jobs.csv", index=False)
             ratio = seconds("-m", "jitsched", "solve", name, path, *flags) / pandas
             print(f"  {label}: {ratio:.2f} times")
 
