@@ -98,7 +98,7 @@ def _is_within_reach(part: Part) -> bool:
 def _rounded_grid(part: Part) -> Grid:
     """Up to 320 cells for the mean job. With little time, more steps gain more than more cells."""
     span, jobs = part.horizon.last - part.horizon.first, len(part)
-    most_slots = min(_most_slots(part), part.memory / 64) / 10
+    most_slots = min(_most_slots(part) / 10, part.memory / 64, 3.2e6)
     fine = part.instance.jobs.processing.mean() / (16 * min(jobs, 20))
     return rounded_grid(part, max(fine, span * jobs / most_slots))
 
