@@ -91,7 +91,8 @@ class WorkingTime:
         days = np.datetime64(self._start.date()) + np.arange(first, last)
         spans = []
         for shift in self._shifts:
-            worked = days[np.is_busday(days, np.arange(7) == shift.weekday, self._holidays)]
+            weekdays = [day == shift.weekday for day in range(7)]
+            worked = days[np.is_busday(days, weekdays, self._holidays)]
             spans.append(worked[:, None] + np.array([shift.opens, shift.closes], dtype="m8[m]"))
         opens, closes = (self._since_start(np.sort(side)) for side in np.concatenate(spans).T)
         real = opens < closes  # summer time can swallow a short shift

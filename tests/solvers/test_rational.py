@@ -33,7 +33,7 @@ def random_program(seed):
 
 
 def by_scipy(program):
-    rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
+    rows = LinearConstraint(program.matrix.toarray(), program.row_lower, program.row_upper)
     bounds, options = Bounds(program.lower, program.upper), {"mip_rel_gap": 0}
     return milp(
         program.cost, integrality=program.integer, bounds=bounds, constraints=rows, options=options
