@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint notebooks docs
+.PHONY: demo test test-oldest lint notebooks docs
 
 # The README's wrong model. The audit exits with 1 when it finds a counterexample, as it should here.
 demo: .venv/installed
@@ -14,6 +14,13 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
+
+# The tests again, in a new environment that holds each dependency at its lower bound.
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	sed -nE '/^(dependencies|cluster) = /,/^]/ s/^ *"([a-z0-9-]+)[^>]*>=([^,]+),.*/\1==\2/p' pyproject.toml > build/oldest/pins.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/pins.txt --editable ".[test]"
+	NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/numba build/oldest/bin/pytest -q -n auto
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
