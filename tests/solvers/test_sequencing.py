@@ -10,6 +10,7 @@ import jitsched
 from jitsched import EarlyTardy, MaxPenalty
 from jitsched.solvers.exact.order import choosing, few_jobs
 from jitsched.solvers.exact.order.local.improver import Improver
+from jitsched.solvers.exact.order.part import Finished
 from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
 from tests.oracles_order import integer_table, optimum_on_integers, rescaled, tied_table
 
@@ -78,6 +79,22 @@ def test_an_order_that_meets_the_deadlines_is_found():
     table = {"processing": [4, 2], "release": [0, 1], "deadline": [7, 3]}
     problem = MaxPenalty(table | {"window_start": [0, 9], "window_end": [4, 20]}, order="best")
     assert jitsched.solve(problem).schedule["job"].tolist() == ["2", "1"]
+
+
+def test_a_part_that_runs_out_of_its_share_gets_the_time_that_is_left(monkeypatch):
+    settle, turns = few_jobs.settle, []
+
+    def too_slow_at_first(part):
+        turns.append(len(part))
+        if len(turns) == 1:
+            raise Finished
+        settle(part)
+
+    monkeypatch.setattr(few_jobs, "settle", too_slow_at_first)
+    # By hand: each of two far-off pairs has one job on time, and the lighter one 2 early.
+    table = {"processing": [2, 2, 2, 2], "due": [10, 10, 90, 90], "tardy_weight": [9, 9, 9, 9]}
+    result = jitsched.solve(EarlyTardy(table | {"early_weight": [3, 1, 3, 1]}))
+    assert (result.status, result.objective, turns) == ("optimal", 4, [2, 2, 2])
 
 
 def test_a_time_limit_gives_a_feasible_schedule_and_a_bound():
