@@ -109,7 +109,9 @@ def read_serials(
     days = numbers - (start.tz_localize(None) - _SERIAL_ZERO) / pd.Timedelta(days=1)
     if order == "serial":
         usable = days.abs() < 50_000
-        moments = _SERIAL_ZERO + pd.to_timedelta((numbers.where(usable, 0) * 86_400).round(), unit="s")
+        moments = _SERIAL_ZERO + pd.to_timedelta(
+            (numbers.where(usable, 0) * 86_400).round(), unit="s"
+        )
         return cells.astype(object).mask(usable, moments.astype(object))
     if days.notna().any() and days.dropna().between(-366, 3660).all():
         row = int(days.notna().argmax())

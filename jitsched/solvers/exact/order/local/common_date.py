@@ -8,10 +8,7 @@ on the same side. Keeping each job's cost on either side prices a move in consta
 import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
-from jitsched.solvers.exact.order.instance import (
-    Instance,
-    time_optimally,
-)
+from jitsched.solvers.exact.order.instance import Instance, time_optimally
 from jitsched.solvers.exact.order.record import Record, is_closed, submit
 
 

@@ -9,11 +9,7 @@ import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, kernel
 from jitsched.solvers.exact.kernels.curves import penalty
-from jitsched.solvers.exact.order.instance import (
-    Instance,
-    job_slope,
-    time_optimally,
-)
+from jitsched.solvers.exact.order.instance import Instance, job_slope, time_optimally
 from jitsched.solvers.exact.order.record import Record, is_closed, submit
 
 SPAN = 100  # the longest stretch that one move covers

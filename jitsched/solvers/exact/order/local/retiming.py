@@ -8,12 +8,7 @@ work does not grow with the number of jobs.
 import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel
-from jitsched.solvers.exact.order.instance import (
-    Instance,
-    job_cost,
-    time_between,
-    time_optimally,
-)
+from jitsched.solvers.exact.order.instance import Instance, job_cost, time_between, time_optimally
 from jitsched.solvers.exact.order.local.dynasearch import apply_move
 from jitsched.solvers.exact.order.record import Record, is_closed, submit
 

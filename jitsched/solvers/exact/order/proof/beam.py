@@ -46,6 +46,8 @@ def sequence(
     cells, count = len(slots.begins) - 1, len(multiplier) - 1
     period = cells * count // _MOST_REGRETS + 1
     before, after = slots.costs_before(multiplier), slots.costs_after(multiplier)
+    if before["best"][-1] == np.inf:
+        return np.empty(0, np.int64)
     regret = np.full((cells // period + 1, count + 1), np.inf)
     _cheapest_through(slots, multiplier, before, after, period, regret)
     regret = np.minimum.accumulate(regret[::-1])[::-1] - before["best"][-1]

@@ -11,13 +11,7 @@ from jitsched.solvers.exact.kernels.compiling import heavy_kernel, helper_kernel
 from jitsched.solvers.exact.order.grid import NOTHING, Grid, cost_at
 from jitsched.solvers.exact.order.instance import Instance
 from jitsched.solvers.exact.order.part import Part
-from jitsched.solvers.exact.order.proof.labels import (
-    avoiding,
-    clear,
-    empty_labels,
-    offer,
-    settle,
-)
+from jitsched.solvers.exact.order.proof.labels import avoiding, clear, empty_labels, offer, settle
 from jitsched.solvers.exact.order.proof.multipliers import Multipliers
 from jitsched.solvers.exact.order.proof.network import (
     Network,

@@ -9,13 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, helper_kernel
-from jitsched.solvers.exact.order.proof.labels import (
-    avoiding,
-    clear,
-    empty_labels,
-    offer,
-    settle,
-)
+from jitsched.solvers.exact.order.proof.labels import avoiding, clear, empty_labels, offer, settle
 from jitsched.solvers.exact.order.proof.multipliers import Path
 
 # The most that any step holds for each node and arc, in the network and beside it.

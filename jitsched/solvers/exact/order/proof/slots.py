@@ -13,13 +13,7 @@ import numpy as np
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel
 from jitsched.solvers.exact.order.grid import Grid, price
 from jitsched.solvers.exact.order.instance import Instance
-from jitsched.solvers.exact.order.proof.labels import (
-    avoiding,
-    clear,
-    empty_labels,
-    offer,
-    settle,
-)
+from jitsched.solvers.exact.order.proof.labels import avoiding, clear, empty_labels, offer, settle
 from jitsched.solvers.exact.order.proof.multipliers import Path
 
 _BYTES_A_SLOT, _BYTES_A_CELL = 12, 80  # the latter with labels and a traced path

@@ -11,13 +11,7 @@ import numpy as np
 
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel
 from jitsched.solvers.exact.order.part import Part
-from jitsched.solvers.exact.order.proof.labels import (
-    avoiding,
-    clear,
-    empty_labels,
-    offer,
-    settle,
-)
+from jitsched.solvers.exact.order.proof.labels import avoiding, clear, empty_labels, offer, settle
 from jitsched.solvers.exact.order.proof.network import (
     Network,
     empty_network,

@@ -55,11 +55,11 @@ class Stages:
         self._part.record.unit[0], bounds = shape.unit, list[float]()
         while not self._has_stalled(bounds, 0.2):
             bounds.append(self._tune(shape, _STEPS_ON_SLOTS).bound)
-        return shape.slots_within(self.multipliers.values, self._limit)
+        return shape.slots_within(self.multipliers.values, self._limit, self._part.memory)
 
     def _has_stalled(self, bounds: list[float], share: float) -> bool:
         """Whether the last two rounds have gained less than this share of the gap."""
-        return len(bounds) > 2 and bounds[-1] - bounds[-3] < share * (self._target - bounds[-1])
+        return len(bounds) > 2 and bounds[-1] - bounds[-3] <= share * (self._target - bounds[-1])
 
     def close_gap(self, grid: Grid, slots: Slots) -> Network:
         """Stages 2 and 3. On an exact grid they raise `Finished` or `OutOfRoom`.

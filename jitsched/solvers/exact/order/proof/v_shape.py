@@ -16,11 +16,11 @@ from jitsched.problems.precision import common_step
 from jitsched.solvers.exact.kernels.compiling import heavy_kernel, helper_kernel
 from jitsched.solvers.exact.order.grid import NOTHING, Grid
 from jitsched.solvers.exact.order.instance import common_due_date
-from jitsched.solvers.exact.order.part import Part
+from jitsched.solvers.exact.order.part import OutOfRoom, Part
 from jitsched.solvers.exact.order.proof.multipliers import Path
 from jitsched.solvers.exact.order.proof.slots import Slots
 
-_BYTES_AN_ENTRY = 30  # for each job and cell, should no slot be dropped
+_BYTES_AN_ENTRY, _BYTES_A_SLOT = 20, 150  # for each job and cell; and while a slot is being listed
 
 
 class Side(NamedTuple):
@@ -78,7 +78,7 @@ class VShape:
         jobs = np.concatenate((before[::-1], self._straddler[way : way + 1], behind))
         return Path(costs[way], jobs[jobs < len(self.length) - 1])
 
-    def slots_within(self, multiplier: np.ndarray, limit: float) -> Slots:
+    def slots_within(self, multiplier: np.ndarray, limit: float, memory: float) -> Slots:
         """The slots that lie on a path that costs `limit` or less."""
         (early, _), (tardy, _) = self._pack_both(multiplier)
         length, cells, due = self.length, self._grid.cells, self._due
@@ -88,13 +88,17 @@ class VShape:
         is_kept = np.zeros((cells + 1, len(length)), dtype=bool)  # [end, job]
         is_cheap = with_early + straddling + with_tardy <= limit
         is_kept[cells - self._tardy_depth[is_cheap], self._straddler[is_cheap]] = True
-        job, depth = _cheap(
+        on_early = _cheap(
             self._early, multiplier, self._early_depth, straddling + with_tardy, limit
         )
-        is_kept[depth, job] = True
-        job, depth = _cheap(
+        on_tardy = _cheap(
             self._tardy, multiplier, self._tardy_depth, straddling + with_early, limit
         )
+        if _BYTES_A_SLOT * (np.count_nonzero(on_early) + np.count_nonzero(on_tardy)) > memory:
+            raise OutOfRoom
+        is_kept[: due + 1, self._early.order] |= on_early.T
+        place, depth = np.nonzero(on_tardy)
+        job = self._tardy.order[place]
         is_kept[cells - depth + length[job], job] = True
         is_kept[:, -1] = self._grid.may_idle & (np.arange(cells + 1) > 0)
 
@@ -119,15 +123,14 @@ class VShape:
 
 def _cheap(
     side: Side, multiplier: np.ndarray, depths: np.ndarray, costs: np.ndarray, limit: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The jobs and depths on cheap paths, if going on from each of `depths` costs `costs`."""
+) -> np.ndarray:
+    """[place, depth]: whether it is on a cheap path, if going on from `depths` costs `costs`."""
     rows = np.zeros((len(side.order) + 1, side.depths))
     is_cheap, onwards = np.empty(rows[1:].shape, bool), np.full(side.depths, np.inf)
     _pack(side, multiplier, rows, is_cheap)
     np.minimum.at(onwards, depths, costs)
     _mark_cheap(side, multiplier, rows, onwards, limit, is_cheap)
-    place, depth = np.nonzero(is_cheap)
-    return side.order[place], depth
+    return is_cheap
 
 
 @helper_kernel
