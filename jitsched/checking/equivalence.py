@@ -52,11 +52,11 @@ def fit_objective(probe: Probe, best: Plan | None, enough: int) -> Fit:
 
 def _mismatch(samples: list[_Sample], dust: float) -> str:
     pairs = dict.fromkeys(
-        f"a cost of {_short(without_dust(sample.price, dust))} "
-        f"as {_short(without_dust(sample.objective, dust))}"
+        f"{_short(without_dust(sample.objective, dust))} "
+        f"for a schedule that costs {_short(without_dust(sample.price, dust))}"
         for sample in samples
     )
-    return f"Its objective is not just the cost in other units: it counts {listing(pairs)}."
+    return f"Its objective is not just the cost in other units: it gives {listing(pairs)}."
 
 
 def _samples(probe: Probe, best: Plan | None) -> Iterator[_Sample]:

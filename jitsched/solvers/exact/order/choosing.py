@@ -51,7 +51,7 @@ def _reason_for_ending(search: Search) -> str:
     if search.reached_memory_limit:
         return f"The memory limit of {search.budget.memory / 1e9:g} GB was reached"
     timed_out = search.seconds_left <= 0
-    return "The time limit was reached" if timed_out else "Rounding stopped the search"
+    return "The time limit was reached" if timed_out else "Rounding errors stopped the search"
 
 
 def _try_every_order(search: Search) -> None:

@@ -34,7 +34,7 @@ def solve(problem: ShopDefinition, budget: Budget) -> Claim:
             return Claim(Status.INFEASIBLE, certificate=conflict)
         _search(search)
         timed_out = search.seconds_left <= 0
-        reason = "The time limit was reached" if timed_out else "Rounding stopped the search"
+        reason = "The time limit was reached" if timed_out else "Rounding errors stopped the search"
     except KeyboardInterrupt:
         details, reason = {"interrupted": True}, "Interrupted"
     except MemoryError:
