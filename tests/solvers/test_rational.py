@@ -34,7 +34,8 @@ def random_program(seed):
 
 def by_scipy(program):
     rows = LinearConstraint(program.matrix.toarray(), program.row_lower, program.row_upper)
-    bounds, options = Bounds(program.lower, program.upper), {"mip_rel_gap": 0}
+    bounds = Bounds(program.lower, program.upper)
+    options = {"mip_rel_gap": 0, "presolve": False}  # before SciPy 1.17.1, it loses some optima
     return milp(
         program.cost, integrality=program.integer, bounds=bounds, constraints=rows, options=options
     ).fun
@@ -49,6 +50,15 @@ def test_exact_arithmetic_finds_the_optimum():
         assert outcome.status == ("infeasible" if optimum is None else "optimal"), seed
         assert optimum is None or outcome.bound == pytest.approx(optimum, abs=1e-5), seed
     assert 15 < optima.count(None) < 100
+
+
+def test_the_installed_highs_agrees_with_exact_arithmetic():
+    """HiGHS 1.9 gets seed 85 wrong, and 1.14.0 gets the others wrong."""
+    for seed in (31, 44, 46, 85):
+        program = random_program(seed)
+        exact, outcome = rational.solve(program, 20, None), linear.solve(program, 20)
+        assert outcome.status == exact.status, seed
+        assert outcome.bound == pytest.approx(exact.bound, abs=1e-5), seed
 
 
 def test_tightening_loses_no_optimum():
