@@ -10,7 +10,6 @@ import jitsched
 from jitsched import EarlyTardy, MaxPenalty
 from jitsched.solvers.exact.order import choosing, few_jobs
 from jitsched.solvers.exact.order.local.improver import Improver
-from jitsched.solvers.exact.order.part import Finished
 from tests.instances import CONVEX, LINEAR, Case, assert_reaches, cases
 from tests.oracles_order import integer_table, optimum_on_integers, rescaled, tied_table
 
@@ -87,7 +86,7 @@ def test_a_part_that_runs_out_of_its_share_gets_the_time_that_is_left(monkeypatc
     def too_slow_at_first(part):
         turns.append(len(part))
         if len(turns) == 1:
-            raise Finished
+            part.stop[0] = 1  # as the clock does
         settle(part)
 
     monkeypatch.setattr(few_jobs, "settle", too_slow_at_first)

@@ -70,7 +70,7 @@ def _improve_part(
     try:
         search.run(seconds, lambda _: _settle(search, part))
     except Finished:
-        return proven_bound(record), not is_closed(record)
+        return proven_bound(record), bool(search.stop[0]) and not is_closed(record)
     except OutOfRoom:
         search.note_memory_limit()
     finally:
