@@ -7,7 +7,7 @@ import numpy as np
 from jitsched.checking.audit.tables import columns_in, compact, keeping
 from jitsched.problems.base import Problem, definition_of
 from jitsched.problems.schema import Kind
-from jitsched.solvers.exact.listing.grids import common_step
+from jitsched.solvers.exact.listing.grids import step_in_millionths
 
 _WINDOW = ("due", "due_from", "due_to", "window_start", "window_end")
 
@@ -38,7 +38,7 @@ def lookalike(
 
     times = [column.name for column in columns_in(like, table, Kind.TIME)]
     if given := [v for v in whole[times].to_numpy(float).ravel() if np.isfinite(v) and v != 0]:
-        step = common_step(np.append(given, whole["processing"]))
+        step = step_in_millionths(np.append(given, whole["processing"]))
         reach = whole["processing"].mean() * random.choice([0.5, 1, 3]) / step
         window = [name for name in times if name in _WINDOW]
         for group in filter(None, [window, *([name] for name in times if name not in window)]):

@@ -16,7 +16,7 @@ class Grid(NamedTuple):
     text: str
 
 
-def common_step(values: np.ndarray) -> float:
+def step_in_millionths(values: np.ndarray) -> float:
     """The longest step of which every finite value is a multiple, to a millionth."""
     finite = np.abs(values[np.isfinite(values)])
     millionths = np.rint(finite[finite < 1e12] * 1e6).astype(np.int64)
@@ -29,9 +29,9 @@ def grid_between(first: float, last: float, data: np.ndarray, landmarks: np.ndar
     A rule's own numbers are likely to be whole, so a step that also divides 1 is preferred. On a
     step that does not fit the data, the `landmarks` are added, so that jobs can still touch.
     """
-    own, shortest = common_step(data), (last - first) / MOST_TIMES
+    own, shortest = step_in_millionths(data), (last - first) / MOST_TIMES
     power = 10.0 ** math.floor(math.log10(max(shortest, 1e-9)))
-    fitting = [step for step in (common_step(np.array([own, 1.0])), own) if step >= shortest]
+    fitting = [step for step in (step_in_millionths(np.array([own, 1.0])), own) if step >= shortest]
     step = (
         fitting[0] if fitting else next(k * power for k in (1, 2, 5, 10) if k * power >= shortest)
     )

@@ -9,7 +9,7 @@ from jitsched.problems.definition import Definition
 from jitsched.problems.plan import Plan
 from jitsched.problems.shop import ShopDefinition
 from jitsched.problems.shop_plans import machines_of
-from jitsched.solvers.exact.listing.grids import common_step
+from jitsched.solvers.exact.listing.grids import step_in_millionths
 
 _LONGEST_RUN = 8
 
@@ -33,7 +33,7 @@ def nearby(problem: Definition, plan: Plan) -> Iterator[Plan]:
     if isinstance(problem, ShopDefinition):
         yield from _on_other_machines(problem, plan)
 
-    step = max(common_step(durations), durations.min() / 10)
+    step = max(step_in_millionths(durations), durations.min() / 10)
     for move in (
         sign * size for size in (step, step / 10, 3 * step, durations.mean()) for sign in (-1, 1)
     ):
