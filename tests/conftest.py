@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from jitsched.cli import main
+from jitsched.problems import single_machine
 from jitsched.solvers.exact.kernels import compiling
 from jitsched.solvers.exact.order import choosing, least_sum
 
@@ -30,6 +31,12 @@ def kernels(request, monkeypatch):
         monkeypatch.setattr(compiling, "INTERPRET_UP_TO", -1)
         monkeypatch.setattr(choosing, "MOST_ENUMERATED", 0)
         monkeypatch.setattr(least_sum, "FEW_JOBS", 0)
+
+
+@pytest.fixture
+def without_a_step(monkeypatch):
+    """Hide the step that a table's times share. With a known optimum, they always share one."""
+    monkeypatch.setattr(single_machine, "common_step", lambda *_: None)
 
 
 @dataclass

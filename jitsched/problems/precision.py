@@ -1,7 +1,9 @@
 """Which differences, in time and in cost, are too small to mean anything."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -89,4 +91,27 @@ def common_step(lengths: np.ndarray, largest_time: float) -> float | None:
         error = ROUNDING * largest_time * parts
         if error < 1e-3 and np.abs(scaled - whole).max() <= error:
             return int(np.gcd.reduce(whole.astype(np.int64))) / parts or None
+    return _step_within_longest(np.abs(lengths), largest_time)
+
+
+def _step_within_longest(lengths: np.ndarray, largest_time: float) -> float | None:
+    """A step that is no round number, such as a minute where the unit is a day.
+
+    It cuts the longest length into equal parts, so each other length is a fraction of that one.
+    Any float is close to some fraction, so only those count that are too simple for a coincidence.
+    """
+    longest = float(lengths.max())
+    if not 0 < longest < math.inf:
+        return None
+    error = ROUNDING * max(largest_time, longest)
+    parts, most_parts = 1, int(math.sqrt(longest / error) / 10)
+    while parts <= most_parts:
+        step = longest / parts
+        misses = np.abs(lengths - step * np.rint(lengths / step))
+        if misses.max() <= error:
+            return step
+        share = Fraction(lengths[misses.argmax()] / longest).limit_denominator(most_parts)
+        if parts % share.denominator == 0:
+            return None
+        parts = math.lcm(parts, share.denominator)
     return None

@@ -10,14 +10,15 @@ from jitsched.solvers.exact.kernels import pauses
 A_DOZEN_JOBS = """
 import math, sys
 import jitsched
-from tests.oracles_order import integer_table, rescaled
+from tests.oracles_order import integer_table
 
 each_its_own = {"tardy_penalty": [f"{k}*x + x^2 + max(x-{k},0)" for k in range(1, 13)]}
 for seed in range(6):
     table = integer_table(seed, 12)
+    no_step = {"processing": [math.pi / 3 * length for length in table["processing"]]}
     for problem in (
         jitsched.EarlyTardy(table),
-        jitsched.EarlyTardy(rescaled(table, math.pi), early="x^2", tardy="x^2"),
+        jitsched.EarlyTardy(table | no_step, early="x^2", tardy="x^2"),
         jitsched.EarlyTardy(table | each_its_own),
         jitsched.EarlyTardy(table, objective="max"),
         jitsched.Shop(table),

@@ -73,7 +73,7 @@ def untuned(monkeypatch):
     monkeypatch.setattr(Multipliers, "ascend", one_step)
 
 
-@pytest.mark.parametrize("factor", [1, 0.1], ids=["whole", "tenths"])
+@pytest.mark.parametrize("factor", [1, 0.1, 1 / 1440], ids=["whole", "tenths", "minutes-in-days"])
 def test_the_rules_spare_an_optimum_among_many_ties(unaided, network_only, untuned, factor):
     for seed in range(150):
         table = tied_table(seed, 8)
@@ -141,7 +141,9 @@ def test_any_penalties(unaided):
 
 
 @pytest.mark.parametrize("factor", [1, math.pi, 601], ids=["exact", "no-step", "seconds"])
-def test_the_sets_of_jobs_alone(unaided, subsets_only, factor):
+def test_the_sets_of_jobs_alone(unaided, subsets_only, factor, request):
+    if factor == math.pi:
+        request.getfixturevalue("without_a_step")
     for seed in range(36):
         table = mixed_table(seed, 8)
         scaled, optimum = rescaled(table, factor), optimum_on_integers(table)
@@ -171,7 +173,10 @@ def chained(tables, gap):
 
 
 @pytest.mark.parametrize("factor", [1, math.pi], ids=["network", "subsets"])
-def test_more_jobs_than_a_word_has_bits(monkeypatch, factor):
+def test_more_jobs_than_a_word_has_bits(monkeypatch, factor, request):
+    if factor == math.pi:
+        request.getfixturevalue("without_a_step")
+
     def as_one_group(jobs):
         return np.zeros(len(jobs.latest), int), np.array([[0, factor * 1000]])
 

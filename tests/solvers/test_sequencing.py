@@ -25,7 +25,7 @@ def test_few_jobs_on_whole_numbers_with_many_ties():
         assert_reaches(jitsched.solve(EarlyTardy(table)), optimum_on_integers(table), 1e-9, seed)
 
 
-def test_few_jobs_whose_times_share_no_step():
+def test_few_jobs_whose_times_share_no_step(without_a_step):
     for seed in range(40):
         table = (tied_table if seed % 2 else integer_table)(seed // 2, 8)
         problem, optimum = EarlyTardy(rescaled(table, math.pi)), optimum_on_integers(table)
