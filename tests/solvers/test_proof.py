@@ -161,6 +161,18 @@ def test_one_huge_job_among_times_in_seconds(monkeypatch):
     assert_reaches(jitsched.solve(EarlyTardy(table)), 5_000_003, 1e-12, table)
 
 
+def test_a_cost_of_zero_that_rounding_blurs_ends_the_search(monkeypatch):
+    """Every job can end on its due date, but 0.3 early comes out as a little more than 0.3."""
+    monkeypatch.setattr(Improver, "search_at_length", raising(AssertionError))
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        length = random.integers(1, 30, 30)
+        due = np.cumsum(length + random.integers(0, 2, 30))
+        table = {"processing": 0.1 * length, "due": 0.1 * due}
+        result = jitsched.solve(EarlyTardy(table, early="max(x-0.3,0)", tardy="max(x-0.1,0)"))
+        assert result.status == "optimal" and result.objective < 1e-12
+
+
 def chained(tables, gap):
     """Tables of 8 jobs, one after another. They are too far apart to hinder each other."""
     shifted = [

@@ -4,6 +4,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from jitsched.problems.plan import Plan
 from jitsched.solvers.exact.kernels.compiling import FEW_JOBS
 from jitsched.solvers.exact.order import few_jobs
 from jitsched.solvers.exact.order.groups import independent_groups
@@ -60,7 +61,11 @@ def _improve_part(
     instance = instance_of(search.jobs.take(numbered), search.slack)
     record = new_record(order, time_optimally(instance, order, np.empty(len(rows))), bound)
     memory = min(search.budget.memory, _MOST_MEMORY)
-    part = Part(instance, horizon, alone[numbered], record, seconds, memory, search.stop)
+
+    def noise(order: np.ndarray, start: np.ndarray) -> float:
+        return search.problem.precision.noise(Plan(numbered[order], start, search.problem.origin))
+
+    part = Part(instance, horizon, alone[numbered], record, seconds, memory, search.stop, noise)
 
     other_cost, other_bound = search.upper - record.upper[0], search.lower - bound
     search.watch = lambda: (

@@ -1,6 +1,7 @@
 """One group of jobs whose order is to be chosen, with all that its searches share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ class Part:
     seconds: float  # its share of the time limit
     memory: float  # bytes
     stop: np.ndarray  # kernels return soon after this is set
+    noise: Callable[[np.ndarray, np.ndarray], float]  # in the cost of an order, at these starts
+    _noise_in: dict[float, float] = field(default_factory=dict)  # each cost that the record has had
 
     def __len__(self) -> int:
         return len(self.record.order)
@@ -70,5 +73,14 @@ class Part:
 
     def check_in(self) -> None:
         """Leave the search if it has nothing more to do."""
-        if self.stop[0] or is_closed(self.record):
+        if self.stop[0] or is_closed(self.record) or self._is_gap_only_noise():
             raise Finished
+
+    def _is_gap_only_noise(self) -> bool:
+        """Decimal times can make a cost of 0 come out as 1e-15, which no search could prove."""
+        order, cost = self.record.order, float(self.record.upper[0])
+        if cost not in self._noise_in:
+            start = np.empty(len(order))
+            time_optimally(self.instance, order, start)
+            self._noise_in[cost] = self.noise(order, start)
+        return bool(cost - self.record.lower[0] <= self._noise_in[cost])
