@@ -15,6 +15,7 @@ from jitsched.io import advice, dates, priorities
 from jitsched.io.headers import Header, Vocabulary
 from jitsched.io.layout import Layout
 from jitsched.io.numbers import is_written_number, read_numbers
+from jitsched.io.totals import ends_in_totals
 from jitsched.problems.aliases import UNIT_WORDS
 from jitsched.problems.clock import LONG_UNITS, SECONDS, Clock
 from jitsched.problems.moments import Moment
@@ -23,10 +24,6 @@ from jitsched.problems.unread import UNCALCULATED
 from jitsched.problems.validation import is_empty, sample_of
 
 log = logging.getLogger("jitsched")
-
-_TOTAL = re.compile(
-    r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?|toplam:?|合计|合計|итого", re.IGNORECASE
-)
 
 
 class Table:
@@ -208,27 +205,13 @@ class Table:
             self._keep(np.arange(len(self._lines)) > 0)
 
     def _drop_totals(self) -> None:
-        """A last row that is labelled as a total, or has no id, and adds up the others."""
-        ids, amounts = (
-            self._named(Kind.ID),
-            self._named(Kind.LENGTH, Kind.COUNT) or self._named(Kind.TIME),
-        )
-        if len(self._lines) < 2 or not ids or not amounts:
+        amounts = self._named(Kind.LENGTH, Kind.COUNT) or self._named(Kind.TIME)
+        if len(self._lines) < 2 or not amounts:
             return
-        label, last = self.columns[ids[0]].iloc[-1], len(self._lines) - 1
-        labelled = isinstance(label, str) and _TOTAL.fullmatch(label)
-        if not labelled and is_empty(self.columns[ids[0]].iloc[-2:]).tolist() != [False, True]:
-            return
-        values = np.array(
-            [c if isinstance(c, int | float) else np.nan for c in self.columns[amounts[0]]]
-        )
-        adds_up = np.isclose(values[:-1].sum(), values[-1], rtol=1e-9)
-        if labelled and adds_up:
+        ids = next((self.columns[name] for name in self._named(Kind.ID)), None)
+        if ends_in_totals(self.columns[amounts[0]], ids, list(self._own.values())):
             log.warning("Skipped %s %d, which holds totals.", self._sheet.word, self._lines[-1])
-            self._keep(np.arange(last + 1) < last)
-        elif labelled or (adds_up and last > 1):
-            reason = "this looks like totals. Remove it, or give it another id if it is not."
-            raise TableError(reason, ids[0], [last])
+            self._keep(self._lines != self._lines[-1])
 
     def _agree_on_unit(self, unit: str | None) -> str | None:
         """Convert the columns whose headers state a unit to `unit`. Without it, they must agree."""
