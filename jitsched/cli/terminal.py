@@ -80,12 +80,18 @@ def _notes_shown() -> Iterator[None]:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
+    logging.getLogger("pyomo.core").addFilter(_is_no_interruption)
     try:
         yield
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
         log.propagate = propagate
+
+
+def _is_no_interruption(_: logging.LogRecord) -> bool:
+    """Pyomo reports Ctrl-C as an error in whichever rule it was building."""
+    return not isinstance(sys.exception(), KeyboardInterrupt)
 
 
 def note(text: str) -> None:
