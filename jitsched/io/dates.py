@@ -1,7 +1,7 @@
 """Dates and durations as people write them. Year-first dates are left to the problem's clock."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from operator import itemgetter
 
 import pandas as pd
@@ -10,6 +10,7 @@ from jitsched.errors import TableError, quoted
 from jitsched.problems.aliases import UNIT_WORDS
 from jitsched.problems.clock import SECONDS
 from jitsched.problems.moments import is_iso
+from jitsched.problems.validation import is_empty
 
 ORDERS = ("day-first", "month-first", "serial", "numbers")
 _SERIAL_ZERO = pd.Timestamp("1899-12-30")
@@ -120,6 +121,15 @@ def read_serials(
         )
         raise TableError(f"{numbers[row]:.15g} {reason}", name, [row])
     return cells
+
+
+def are_all_midnights(cells: pd.Series) -> bool:
+    """Whether a column holds dates, none of which has a time of day."""
+    given = cells[~is_empty(cells)]
+    return len(given) > 0 and all(
+        isinstance(cell, date) and (not isinstance(cell, datetime) or cell.time() == time())
+        for cell in given
+    )
 
 
 def read_durations(cells: pd.Series) -> pd.Series:

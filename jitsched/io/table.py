@@ -25,6 +25,8 @@ from jitsched.problems.validation import is_empty, sample_of
 
 log = logging.getLogger("jitsched")
 
+_TIMES_TO_END_BY = ("due", "due_to", "deadline", "window_end")
+
 
 class Table:
     """The recognised columns of a sheet, which remember where in the file each cell was."""
@@ -113,6 +115,8 @@ class Table:
             if self.headers[name].unit not in SECONDS:
                 moment = Clock(start, unit).start
                 self.columns[name] = dates.read_serials(self.columns[name], name, moment, order)
+        if start is not None and unit not in LONG_UNITS:
+            self._note_bare_dates()
         return unit
 
     def own_columns(self, decimal: str | None) -> dict[str, pd.Series]:
@@ -212,6 +216,16 @@ class Table:
         if ends_in_totals(self.columns[amounts[0]], ids, list(self._own.values())):
             log.warning("Skipped %s %d, which holds totals.", self._sheet.word, self._lines[-1])
             self._keep(self._lines != self._lines[-1])
+
+    def _note_bare_dates(self) -> None:
+        """People who write that a job is due on a day often mean the end of that day."""
+        for name in _TIMES_TO_END_BY:
+            if name in self.headers and dates.are_all_midnights(self.columns[name]):
+                log.warning(
+                    "%s has no times of day, so each date means the midnight at which that day "
+                    "begins. If you mean a later hour, add it to the dates.",
+                    quoted(self.headers[name].text),
+                )
 
     def _agree_on_unit(self, unit: str | None) -> str | None:
         """Convert the columns whose headers state a unit to `unit`. Without it, they must agree."""

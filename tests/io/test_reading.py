@@ -188,6 +188,15 @@ def test_doubt_settled(content, flags, due):
     assert read(content, **flags).jobs["due_to"].iloc[0] == due
 
 
+@pytest.mark.parametrize(
+    ("due", "is_noted"),
+    [("2027-03-09", True), ("9 Mar 2027", True), ("2027-03-09 16:00", False), ("24", False)],
+)
+def test_due_dates_with_no_time_of_day_are_pointed_out(due, is_noted, caplog):
+    read(f"job,processing,Due date\nA,3,{due}\n", **CLOCK)
+    assert ('"Due date" has no times of day' in caplog.text) == is_noted
+
+
 def test_it_says_what_it_read_and_ignored(caplog):
     with caplog.at_level(logging.INFO, "jitsched"):
         read("Job,Colour,Due Date,Duration\nA,red,3,\n")
