@@ -55,7 +55,7 @@ def solve(
         )
     for flag, is_given in (("--prices", prices), ("--trace", trace), ("--all", every)):
         if is_given and chosen.name == "shop":
-            raise InputError(f"{flag} belongs to other problems, not to shop. Try --explain.")
+            raise InputError(f"shop has no {flag}. Try --explain.")
     problem = chosen.read(file)
     extras: Document = _sequences(problem, limit) if every else {}
     if trace:

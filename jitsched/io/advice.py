@@ -8,6 +8,8 @@ from jitsched.errors import listing, quoted
 from jitsched.problems.schema import Column
 from jitsched.problems.unread import Doubt, priority_level
 
+_YES = ("y", "yes", "true", "x", "ja", "oui", "sí", "sim", "evet")  # as under "Rush?"
+
 
 def column_flag(name: str, header: str) -> str:
     return f"--column {_word(f'{name}={header}')}"
@@ -19,7 +21,10 @@ def ignore_flags(headers: Iterable[str]) -> str:
 
 def priorities_flag(words: Iterable[str]) -> str:
     """An example with these words. The weights are for the user to choose."""
-    levels = {word: priority_level(word) or 1 for word in list(words)[:20]}
+    levels = {
+        word: 3 if word.casefold() in _YES else priority_level(word) or 1
+        for word in list(words)[:20]
+    }
     pairs = (f"{word}={levels[word]}" for word in sorted(levels, key=lambda word: -levels[word]))
     return f"--priorities {_word(','.join(pairs))}"
 

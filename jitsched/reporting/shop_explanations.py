@@ -45,7 +45,9 @@ def explain_shop(problem: ShopDefinition, result: Solved) -> str:
 
 def _method(problem: ShopDefinition, result: Solved) -> str:
     if result.status != "optimal":
-        bound = figure(result.bound or 0.0)
+        if not result.bound:
+            return "The search did not finish, so a better schedule may exist."
+        bound = figure(result.bound)
         return f"The search did not finish; no schedule has an objective below {bound}."
     if rule := classics.rule_for(problem):
         return _RULES[rule]

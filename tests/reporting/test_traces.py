@@ -41,15 +41,15 @@ def test_a_trace_ends_at_the_optimum_of_enumeration(family):
 
 def test_the_steps_of_a_sum_by_hand():
     assert trace(four_orders()).lines[4:] == [
-        "{Housing} is best from 1.5 to 4, at a cost of 0.",
-        "{Shaft} is best from 3 to 4.5, at a cost of 0.",
+        "{Housing} runs best from 1.5 to 4, at a cost of 0.",
+        "{Shaft} runs best from 3 to 4.5, at a cost of 0.",
         "  {Housing} runs until 4, so the two join.",
-        "  {Housing, Shaft} is best from 0.5 to 4.5, at a cost of 1. For each unit of time, "
+        "  {Housing, Shaft} runs best from 0.5 to 4.5, at a cost of 1. For each unit of time, "
         "running sooner would add 4 and save 0; running later would add 3 and save 1.",
-        "{Bolt} is best from 9 to 12, at a cost of 0.",
-        "{Lid} is best from 9 to 11, at a cost of 0.",
+        "{Bolt} runs best from 9 to 12, at a cost of 0.",
+        "{Lid} runs best from 9 to 11, at a cost of 0.",
         "  {Bolt} runs until 12, so the two join.",
-        "  {Bolt, Lid} is best from 6 to 11, at a cost of 6. For each unit of time, "
+        "  {Bolt, Lid} runs best from 6 to 11, at a cost of 6. For each unit of time, "
         "running sooner would add 6 and save 0; running later would add 4 and save 2.",
         "Every job is placed. Starts, in that order: (0.5, 3, 6, 9). The total cost is 7.",
     ]
@@ -58,7 +58,7 @@ def test_the_steps_of_a_sum_by_hand():
 @pytest.mark.parametrize(
     ("more", "options", "said"),
     [
-        ({}, {"early": "x^2", "tardy": "x^2"}, "from 7 to 11, at a cost of 2. There a move trades"),
+        ({}, {"early": "x^2", "tardy": "x^2"}, "from 7 to 11, at a cost of 2. There, a small move"),
         ({}, {"objective": "max"}, "of 1. There the earliness of A costs as much as the tardiness"),
         ({"release": [9, 0]}, {}, "from 9 to 13, at a cost of 4. It cannot run sooner, since A"),
         ({"deadline": [20, 8]}, {}, "from 4 to 8, at a cost of 6. The deadline of B keeps it"),

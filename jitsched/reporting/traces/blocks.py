@@ -62,7 +62,7 @@ class _Block:
 
     def placing(self) -> str:
         span = f"from {number(self.start)} to {number(self.end)}"
-        return f"{self} is best {span}, at a cost of {number(self.cost)}.{self._why()}"
+        return f"{self} runs best {span}, at a cost of {number(self.cost)}.{self._why()}"
 
     def _why(self) -> str:
         start = self.start
@@ -73,15 +73,20 @@ class _Block:
             return f" The deadline of {held} keeps it from running later."
         if start == max(self._earliest.values()):
             held = max(self._earliest, key=self._earliest.__getitem__)
-            return f" It cannot run sooner, since {held} is released at {self._release(held)}."
+            return (
+                f" It cannot run sooner, since {held} may not start before {self._release(held)}."
+            )
         if not self._is_sum:
             early, tardy = (self.jobs[side.index(max(side))].name for side in self._costs(start))
+            if early == tardy:
+                return f" There {early} pays as much for starting early as for ending late."
             return f" There the earliness of {early} costs as much as the tardiness of {tardy}."
         saved, added = self._rates(start, later=True)
         added_sooner, saved_sooner = self._rates(start, later=False)
         if (saved, added) == (added_sooner, saved_sooner):
             return (
-                f" There a move trades earliness for tardiness evenly, at {number(saved)} a unit."
+                " There, a small move either way would add as much as it saves: "
+                f"{number(saved)} for each unit of time."
             )
         return (
             f" For each unit of time, running sooner would add {number(added_sooner)} and save "

@@ -11,8 +11,9 @@ _INTERVALS = (
     "limits, and end by the next_start_max of each machine that waits for it."
 )
 _OFFERS = (
-    "A machine's next_start_min is met if one of those that it waits for ends that late. V lists "
-    "each that can, with the starts at which it does and the least that it then costs."
+    "A machine's next_start_min is met if one of those that it waits for ends that late. The "
+    "list of these candidates is called V. It gives each one's starts that end late enough, and "
+    "the least that it then costs."
 )
 
 
