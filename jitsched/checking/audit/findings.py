@@ -71,16 +71,16 @@ def first_failure(
 ) -> tuple[Slot | None, Report | None]:
     """The slot that failed and its report, or the slot at which time ran out, or neither."""
     stopwatch = hunt.judge.stopwatch
-    for slot in slots:
+    for tried, slot in enumerate(slots):
         spent = (
             stopwatch.worked > _USUAL_SECONDS if seconds is None else stopwatch.elapsed > seconds
         )
-        if spent and slot.number > 0:
+        if spent and tried:
             return slot, None
         before = stopwatch.elapsed
         if failure := hunt.failure_in(slot):
             return slot, failure
-        if slot.number == 0:
+        if not tried:
             stopwatch.leave_out(min(stopwatch.elapsed - before, 2.0))  # it pays for the imports
     return None, None
 
@@ -122,7 +122,9 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
             f"{by_count(len(problems), 'It was', 'They were')}{like} of "
             f"{fewest}{counted(max(sizes), noun)}, with {scale} {spread}{whole}."
         )
-    if hunt.recipe.like and not tally["whole table"]:
+    if tally["whole table"]:
+        notes.append("Your whole table was among them.")
+    elif hunt.recipe.like:
         notes.append("Your whole table was not tried. Give it to `check`, with more time.")
     if stopped_at is not None:
         notes.append(

@@ -59,11 +59,17 @@ class Recipe:
     largest_extent: float = math.inf
 
     def slots(self) -> Iterator[Slot]:
-        """Small instances first, since they show most mistakes; then ever larger ones between."""
-        most = min(self.max_jobs or USUAL_MOST, len(self.like) if self.like else math.inf)
+        """Small instances first, since they show most mistakes; then ever larger ones between.
+
+        The user's own table comes first if it is as small as the others, and otherwise last.
+        """
+        whole = len(self.like) if self.like else math.inf
+        most = min(self.max_jobs or USUAL_MOST, whole)
         large = (
             range(self.count // 3, self.count, 6) if most > SMALL and self.count >= 15 else range(0)
         )
+        if whole <= min(most, USUAL_MOST):
+            yield Slot(self.count, int(whole), "original")
         turns: Counter[str] = Counter()
         for number in range(self.count):
             size, style = _SIZES[turns.total() % len(_SIZES)], _STYLES[turns.total() % len(_STYLES)]
@@ -75,7 +81,7 @@ class Recipe:
                 turns[style] += 1
                 size = size if style != "twins" else 2 if turn < 20 else 3
             yield Slot(number, int(min(size, most)), "lookalike" if self.like else style, turn)
-        if self.like and len(self.like) <= (self.max_jobs or math.inf):
+        if self.like and USUAL_MOST < whole <= (self.max_jobs or math.inf):
             yield Slot(self.count, len(self.like), "original")
 
     def draw(self, slot: Slot, again: int, stretch: float, needed: Collection[str]) -> Problem:
