@@ -46,7 +46,7 @@ def explained(hunt: Hunt, slot: Slot | None, failure: Report, seconds: float | N
     def still_fails(simpler: Problem) -> bool:
         return recipe.admits(simpler) and judge.fault_on(simpler) is failure.cause
 
-    problem = shrink(failure.exact.problem, still_fails)
+    problem = shrink(failure.exact.problem, still_fails, recipe.fixes_machines)
     report = judge(problem, explain=True)[0]
     report = report if report.cause else failure  # a function may not give the same answer twice
     audit = Audit(report.exact.problem, report, *_counts(hunt))

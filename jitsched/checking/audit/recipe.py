@@ -104,6 +104,10 @@ class Recipe:
             problem = stretched(problem, 0.1 ** math.ceil(math.log10(excess)))
         return made_whole(problem) if self.integers else problem
 
+    @property
+    def fixes_machines(self) -> bool:
+        return self.like is not None or self.options.get("machines") is not None
+
     def admits(self, problem: Problem) -> bool:
         """Whether a changed instance still keeps to the user's choices."""
         if self.integers and not is_whole(problem):

@@ -18,6 +18,7 @@ from jitsched.checking.audit.tables import (
 )
 from jitsched.errors import InputError
 from jitsched.problems.base import Problem, definition_of
+from jitsched.problems.schema import Kind
 from jitsched.problems.shop import Shop
 
 Change = Callable[[], Problem]
@@ -25,7 +26,9 @@ Change = Callable[[], Problem]
 _EFFORT = 1000  # an attempt spends its rows squared. It is a count, so that the clock has no say
 
 
-def shrink(problem: Problem, still_fails: Callable[[Problem], bool]) -> Problem:
+def shrink(
+    problem: Problem, still_fails: Callable[[Problem], bool], keep_machines: bool
+) -> Problem:
     """Take each simplification that keeps the failure, until none does or the effort is spent."""
     tried, effort = {_key(problem)}, _EFFORT
 
@@ -49,13 +52,14 @@ def shrink(problem: Problem, still_fails: Callable[[Problem], bool]) -> Problem:
     changed = True
     while changed:
         changed = simplify(_fewer_rows)
-        if simplify(_plainer_shop):
+        if simplify(_plainer_shop, keep_machines):
             changed = True  # it may now need fewer rows, which is the cheaper thing to try
             continue
         changed |= simplify(_plainer_columns)
         for column in definition_of(problem).COLUMNS:
+            plainest = 1.0 if column.kind is Kind.WEIGHT else column.default
             for row in problem.jobs.index if column.numeric else []:
-                changed |= simplify(_rounder_cell, row, column.name, column.default)
+                changed |= simplify(_rounder_cell, row, column.name, plainest)
     return problem
 
 
@@ -82,7 +86,7 @@ def _plainer_columns(problem: Problem) -> Iterator[Change]:
     yield partial(made_whole, problem)
 
 
-def _plainer_shop(problem: Problem) -> Iterator[Change]:
+def _plainer_shop(problem: Problem, keep_machines: bool) -> Iterator[Change]:
     """Without a column or a cell of names, or with less of setups, breaks or machines."""
     if not isinstance(problem, Shop):
         return
@@ -103,7 +107,7 @@ def _plainer_shop(problem: Problem) -> Iterator[Change]:
                 yield partial(
                     problem.replace, setups=rows.assign(time=rows["time"].clip(upper=most))
                 )
-    if len(problem.machines) > 1:
+    if len(problem.machines) > 1 and not keep_machines:
         yield partial(problem.replace, machines=problem.machines[:-1])
 
 
