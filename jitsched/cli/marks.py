@@ -54,9 +54,13 @@ def show(mark: Mark) -> None:
     show_schedules(found.report)
     terminal.headline(f"fail ({found.report.cause})", f": {mark.name}")
     terminal.say("\n".join([found.report.message, *found.notes]), lines=True)
-    if found.at_smaller_scale is not None:
+    if (smaller := found.at_smaller_scale) is None:
+        return
+    if smaller.counterexample is None:  # a headline of "pass" would be taken for the verdict
+        terminal.say(f"  {smaller}")
+    else:
         terminal.say()
-        show(Mark(f"{mark.name}, at that scale", found.at_smaller_scale))
+        show(Mark(f"{mark.name}, at that scale", smaller))
 
 
 def feedback(mark: Mark) -> str:
