@@ -28,7 +28,8 @@ class ModelCase(Case):
         remark = "" if self.run.source.is_ours else self.run.answer.remark
         first, *written_out = report.message.split("\n")
         first = " ".join(filter(None, [first, self._relation, remark]))
-        return replace(report, message="\n".join([first, *written_out]))
+        report = replace(report, message="\n".join([first, *written_out]))
+        return with_evidence(report, remark=remark)
 
     @cached_property
     def _probe(self) -> Probe:

@@ -42,6 +42,7 @@ class Evidence(NamedTuple):
     has_side_rule: bool
     formula: str = ""  # of its objective, if that is the cost scaled or shifted
     cut_short: bool = False  # the search for a cheaper schedule that obeys a side rule
+    remark: str = ""  # a weakness of the model that had to be worked around
 
 
 @dataclass(frozen=True, eq=False)

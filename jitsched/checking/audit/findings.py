@@ -12,6 +12,7 @@ from jitsched.checking.audit.hunt import Hunt, Judge
 from jitsched.checking.audit.outcome import Audit
 from jitsched.checking.audit.recipe import SMALL, Recipe, Slot
 from jitsched.checking.audit.shrinking import shrink
+from jitsched.checking.audit.styles import ORDINARY
 from jitsched.checking.audit.tables import extent, stretched
 from jitsched.checking.case import NOT_CHECKED
 from jitsched.checking.neighbours import Neighbour, described, neighbours_of
@@ -142,6 +143,11 @@ def _coverage(hunt: Hunt, stopped_at: Slot | None) -> tuple[str, ...]:
         notes.append(
             f"Its objective is equivalent to the cost: on one instance, it is {max(formulas)[2]}."
         )
+    # On a table of ordinary size, numbers that trouble the solver can only be the model's own.
+    if remarks := [
+        e.remark for r, e in evidence if e.remark and extent(r.exact.problem) < ORDINARY
+    ]:
+        notes.append(f"A warning, from one of the instances: {remarks[0]}")
     if conditions.rules:
         partial = sum(found.cut_short for _, found in evidence)
         notes.append(f"The optimum broke the rule on {counted(tally['binding'], 'instance')}.")
