@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.core.expr.visitor import replace_expressions
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
@@ -146,14 +146,21 @@ class Culprits:
         return f"{self._name(rule)} (line {line})" if line else self._name(rule)
 
     def _written_out(self, rules: list[_Rule], lines: bool = False) -> str:
-        """A line for each of the first rows: as it was written, and with the schedule's numbers."""
-        told = {}
-        for rule in rules[:_SHOWN]:
+        """A line for each of a few rows: as it was written, and with the schedule's numbers."""
+        told, left_out = {}, max(len(rules) - _SHOWN, 0)
+        if left_out:  # those that hold the schedule's own times say the most
+            rules = sorted(rules[:200], key=self._is_apart_from_schedule)[:_SHOWN]
+        for rule in rules:
             row = self._component(rule)
             written, filled = _tidy(row.expr.to_string(compute_values=True)), self._filled(row)
             name = self._placed(rule) if lines else self._name(rule)
             told[name] = written if written == filled else f"{written}, which here is {filled}"
-        return "".join(f"\n  {name}: {text}" for name, text in told.items())
+        rest = f"\n  ... and {left_out:,} more" if left_out else ""
+        return "".join(f"\n  {name}: {text}" for name, text in told.items()) + rest
+
+    def _is_apart_from_schedule(self, rule: _Rule) -> bool:
+        variables = identify_variables(self._component(rule).expr)
+        return not any(id(variable) in self._values for variable in variables)
 
     def _filled(self, row: ConstraintData) -> str:
         dust = self._probe.run.definition.precision.time_dust
