@@ -47,8 +47,10 @@ class Case:
         worst = sorted(violations, key=lambda violation: -violation.amount)
         more = f", and {len(worst) - 3:,} more" if len(worst) > 3 else ""
         rules = listing(dict.fromkeys(f'"{violation.rule}"' for violation in worst))
-        message = f"{self.whose} breaks {rules}: {'; '.join(map(str, worst[:3]))}{more}."
-        return self.disagree(Cause.TOO_LOOSE, message, violations=worst)
+        message = f"{self.whose} breaks {rules}: {'; '.join(map(str, worst[:3]))}{more}"
+        if self.exact.status is Status.INFEASIBLE:
+            message += " (no schedule of this table keeps every rule)"
+        return self.disagree(Cause.TOO_LOOSE, f"{message}.", violations=worst)
 
     def broken_side_rules(self) -> list[Violation]:
         run, rules = self.run, self.conditions.rules
