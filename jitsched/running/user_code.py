@@ -16,6 +16,7 @@ from pathlib import Path
 from jitsched import limits
 from jitsched.errors import InputError, MissingColumn, ModelError, NeverReturned, quoted
 from jitsched.io.files import FilePath
+from jitsched.problems.frames import HelpfulFrame
 from jitsched.problems.job_data import JobData
 from jitsched.running.patience import Overdue, Value, call_within
 
@@ -128,12 +129,13 @@ class UserCode:
             return ModelError(f"{place}{reason}")
         if isinstance(error, SyntaxError) and error.filename == self.path:
             place, reason = self.place(error.lineno), error.msg
-        advice = None
-        if data is not None and isinstance(error, KeyError | AttributeError) and error.args:
-            advice = data.where_to_find(getattr(error, "name", None) or str(error.args[0]))
-        return ModelError(
-            f"{place}{type(error).__name__}: {reason[:400]}" + f". {advice}" * bool(advice)
-        )
+        is_a_lookup = isinstance(error, KeyError | AttributeError) and error.args
+        if data is not None and is_a_lookup:
+            name = getattr(error, "name", None) or str(error.args[0])
+            if advice := data.where_to_find(name):
+                return ModelError(f"{place}{quoted(name)} was not found. {advice}")
+        reason = reason.replace(HelpfulFrame.__name__, "DataFrame")
+        return ModelError(f"{place}{type(error).__name__}: {reason[:400]}")
 
 
 @contextlib.contextmanager
