@@ -22,12 +22,15 @@ from jitsched.problems.schema import Kind
 from jitsched.problems.shop import Shop
 
 if TYPE_CHECKING:
+    from xlsxwriter.workbook import Workbook
     from xlsxwriter.worksheet import Worksheet
 
 log = logging.getLogger("jitsched")
 
 TABLE_FORMATS = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_575
+_TALLEST_ROW = 409  # points
+_PRINTOUT_WIDTH = 110  # characters
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -52,7 +55,10 @@ def _csv_bytes(table: pd.DataFrame) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def write_workbook(path: FilePath, sheets: Mapping[str, pd.DataFrame]) -> None:
+def write_workbook(
+    path: FilePath, sheets: Mapping[str, pd.DataFrame], printout: str | None = None
+) -> None:
+    """`printout` names a column whose cells hold lines of text that is aligned with spaces."""
     for table in sheets.values():
         if len(table) > _SHEET_ROWS:
             raise InputError(
@@ -70,9 +76,28 @@ def write_workbook(path: FilePath, sheets: Mapping[str, pd.DataFrame]) -> None:
                 **{str(column): list(map(plain, cells)) for column, cells in zoned.items()}
             )
             table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
-            sheet.set_column(0, table.shape[1], 20)
+            if printout:
+                _make_room_for_text(book.book, sheet, table, printout)
+            else:
+                sheet.set_column(0, table.shape[1], 20)
     with replacing(path) as scratch:
         scratch.write_bytes(content.getbuffer())
+
+
+def _make_room_for_text(
+    book: Workbook, sheet: Worksheet, table: pd.DataFrame, printout: str
+) -> None:
+    wrapped = {"text_wrap": True, "valign": "top", "align": "left"}
+    for place, (name, cells) in enumerate(table.items()):
+        if name == printout:
+            font = {"font_name": "Courier New", "font_size": 9}
+            sheet.set_column(place, place, _PRINTOUT_WIDTH, book.add_format(wrapped | font))
+        else:
+            longest = max(len(str(cell)) for cell in [name, *cells])
+            sheet.set_column(place, place, min(longest + 2, 40), book.add_format(wrapped))
+    for row, text in enumerate(table[printout], start=1):  # not every program fits a row by itself
+        lines = sum(len(line) // _PRINTOUT_WIDTH + 1 for line in text.splitlines())
+        sheet.set_row(row, min(12 * (lines + 1), _TALLEST_ROW))
 
 
 def _write_as_text(

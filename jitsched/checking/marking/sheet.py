@@ -56,7 +56,7 @@ def _cells(row: pd.Series) -> str:
 def write_sheet(path: FilePath, sheet: pd.DataFrame) -> None:
     extension = check_target(path, writing.TABLE_FORMATS)
     if extension == ".xlsx":
-        writing.write_workbook(path, {"marks": sheet})
+        writing.write_workbook(path, {"marks": sheet}, printout="feedback")
     elif extension == ".json":
         write_text(path, dumps(document(marks=sheet)) + "\n")
     else:
