@@ -105,6 +105,34 @@ NEAR_MISSES = {
 }  # fmt: skip
 
 
+def test_the_typical_day_needs_the_crane_at_both_presses(audit, tmp_path):
+    source = (EXERCISES / "solutions/12_crane.py").read_text()
+    same_press = "m.assign[j, presses[0]] == m.assign[k, presses[0]]"
+    (file := tmp_path / "answer.py").write_text(
+        source.replace("m.before[j, k] + m.before[k, j] >= 1\n", same_press + "\n")
+    )
+    found = audit(12, file, "--max-jobs", 5, "--instances", 1, "--seed", 1)
+    assert found["cause"] == "too-tight" and found["agreed"] == 0
+
+
+def test_a_counterexample_keeps_to_the_story(audit):
+    found = audit(12, "12_crane.py")
+    assert len(found["counterexample_parts"]["machines"]) == 2
+    assert not any("weight" in name for name in found["counterexample"][0])
+
+
+def test_a_huge_m_that_no_table_refutes_gets_a_warning(audit, tmp_path):
+    source = (EXERCISES / "5_sequencing.py").read_text()
+    (file := tmp_path / "answer.py").write_text(source.replace("M = 1000", "M = 1e9"))
+    assert "has a big-M of 1e+09" in audit(5, file, "--instances", 6)["message"]
+    assert "warning" not in audit(5, "solutions/5_sequencing.py", "--instances", 20)["message"]
+
+
+def test_only_a_pass_says_pass(cli):
+    run = cli("audit", "early-tardy", EXERCISES / "5_sequencing.py", *COMMANDS[5][3:], "--instances", 10, "--max-jobs", 3)  # fmt: skip
+    assert run.code == 1 and "No counterexample in" in run.out and "pass:" not in run.out
+
+
 @pytest.mark.parametrize("number", NEAR_MISSES)
 def test_an_exercises_command_catches_a_near_miss(number, audit, tmp_path):
     right, wrong = NEAR_MISSES[number]
