@@ -1,4 +1,8 @@
-"""Choose each job's duration, trading the cost of speed against the largest lateness."""
+"""Choose each job's duration, trading the cost of speed against the largest lateness.
+
+This model is nonlinear, since a speed is a length over a duration. The audit sends it to Ipopt, and
+you read it as you would an LP. Its tables all have a `problem.lateness_cost` of 1.
+"""
 
 import pyomo.environ as pyo
 
