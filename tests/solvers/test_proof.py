@@ -15,7 +15,7 @@ from jitsched import EarlyTardy
 from jitsched.solvers.exact.order import choosing, deadlines, least_sum, many_jobs
 from jitsched.solvers.exact.order.local.improver import Improver
 from jitsched.solvers.exact.order.part import Finished, OutOfRoom
-from jitsched.solvers.exact.order.proof import splitting
+from jitsched.solvers.exact.order.proof import splitting, stages
 from jitsched.solvers.exact.order.proof.multipliers import Ascent, Multipliers
 from jitsched.solvers.exact.order.proof.scout import Scout
 from jitsched.solvers.exact.order.proof.stages import Stages
@@ -125,6 +125,21 @@ def test_jobs_of_a_few_kinds_do_not_flood_the_network(network_only):
     """Equal jobs can trade places in countless ways, of which the proof must keep only one."""
     for table in (tied_table(0, 60), integer_table(17, 60)):
         assert jitsched.solve(EarlyTardy(table), memory_limit=0.05).status == "optimal"
+
+
+def test_stage_one_goes_on_after_a_search_among_crowded_slots(unaided, network_only, monkeypatch):
+    finds_better, answers = Scout.finds_better, []
+
+    def noting_the_answer(*given):
+        answers.append(finds_better(*given))
+        return answers[-1]
+
+    monkeypatch.setattr(stages, "_CROWDED", -1)
+    monkeypatch.setattr(Scout, "finds_better", noting_the_answer)
+    for seed in range(30):
+        table = mixed_table(seed, 9)
+        assert_reaches(jitsched.solve(EarlyTardy(table)), optimum_on_integers(table), 1e-9, seed)
+    assert any(answers)
 
 
 def test_an_optimum_between_the_steps(unaided, untuned):

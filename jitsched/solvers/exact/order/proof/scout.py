@@ -47,6 +47,14 @@ class Scout:
             self._send(work)
         self._owed -= _WORK_SHARE * work
 
+    def finds_better(self, work: int) -> bool:
+        """Search at once, before the proof does this much work that a lower cost would spare."""
+        cost = self._part.record.upper[0]
+        self.collect()
+        self._send(work)
+        self.collect()
+        return bool(self._part.record.upper[0] < cost)
+
     def collect_if_due(self) -> None:
         if self._owed <= 0:
             self.collect()

@@ -17,6 +17,7 @@ from jitsched.solvers.exact.order.record import cutoff, raise_bound
 
 # Steps of the multipliers between one pruning and the next.
 _STEPS_ON_SLOTS, _STEPS_ON_A_NETWORK = 40, 15
+_CROWDED = 60  # slots to a cell; joining them then takes longer than a round of stage 1
 
 
 class Stages:
@@ -46,8 +47,9 @@ class Stages:
             self._scout.follow(Guide(slots, self.multipliers.values))
             is_nearly_tight = bounds[-1] > 0.999 * self._target and slots.size > 0.9 * size
             # The more slots share a cell, the more arcs they would make, so the longer this pays.
-            crowding = max(slots.size / len(slots.begins) / 30, 1.0)
-            if is_nearly_tight or self._has_stalled(bounds, 0.3 / crowding):
+            crowd = slots.size // len(slots.begins)
+            is_done = is_nearly_tight or self._has_stalled(bounds, 0.3 / max(crowd / 30, 1.0))
+            if is_done and not (crowd > _CROWDED and self._scout.finds_better(crowd * slots.size)):
                 return slots
 
     def thin_out_v(self, shape: VShape) -> Slots:
