@@ -12,7 +12,8 @@ from jitsched.running.routes import solve
 from jitsched.solvers.exact.kernels.compiling import INTERPRET_UP_TO
 
 _JOBS = INTERPRET_UP_TO + 1
-_SECONDS = 1.0  # for each search, not counting the compiler
+# Time limits, not counting the compiler. A proof has to reach its last stage on a slow machine too.
+_UNTIL_PROVEN, _BRIEFLY = 60.0, 1.0
 
 
 def compile_everything(say: Callable[[str], None]) -> None:
@@ -43,10 +44,10 @@ def _steps() -> Iterator[tuple[str, list[Callable[[], object]]]]:
         [
             _solving("max-penalty", order="best"),
             _solving("early-tardy", common),
-            _solving("early-tardy", common, memory_limit=1e-6),
+            _solving("early-tardy", common, seconds=_BRIEFLY, memory_limit=1e-6),
             _solving("early-tardy", {"due": np.rint(work / 2)}, early="x^2"),
             _solving("early-tardy", {"due": np.pi * work / 3}, early="x^2"),
-            _solving("early-tardy", {"due": work}, memory_limit=1e-6),
+            _solving("early-tardy", {"due": work}, seconds=_BRIEFLY, memory_limit=1e-6),
             _solving("early-tardy", {"deadline": 2 * work[::-1] + 20}),
         ],
     )
@@ -57,9 +58,9 @@ def _steps() -> Iterator[tuple[str, list[Callable[[], object]]]]:
     yield (
         "shops",
         [
-            _solving("shop", machines=2),
+            _solving("shop", seconds=_BRIEFLY, machines=2),
             _solving("shop", jobs=9, machines=2),
-            _solving("shop", chain, machines=2),
+            _solving("shop", chain, seconds=_BRIEFLY, machines=2),
             _solving("shop", chain, objective="max-lateness"),
             _solving("shop", {"tardy_weight": np.ones(_JOBS)}, objective="tardy-jobs"),
         ],
@@ -70,10 +71,11 @@ def _solving(
     name: str,
     columns: Columns | None = None,
     jobs: int = _JOBS,
+    seconds: float = _UNTIL_PROVEN,
     memory_limit: float = 1.0,
     **options: Any,
 ) -> Callable[[], object]:
     entry = entry_named(name)
     table = entry.generator.typical(np.random.default_rng(0), jobs) | (columns or {})
     problem = entry.problem(table, **options)
-    return partial(solve, problem, time_limit=_SECONDS, memory_limit=memory_limit)
+    return partial(solve, problem, time_limit=seconds, memory_limit=memory_limit)
