@@ -112,7 +112,7 @@ def test_a_pass_states_what_it_covered():
 
 
 def test_a_hang_is_an_error_on_a_small_instance_and_a_limit_on_a_large_one(monkeypatch):
-    monkeypatch.setattr(hunt, "PATIENCE", 0.3)
+    monkeypatch.setattr(hunt, "PATIENCE", 1.0)  # more than a pause for garbage collection
 
     def hangs_from(size):
         def solve(problem):
