@@ -8,7 +8,7 @@ import sys
 import textwrap
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
@@ -45,9 +45,10 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
                 code = command(**values)
             sys.stdout.flush()
         except InputError as error:
-            note(f"Error: {error}")
+            message = _naming_the_flag(str(error), values)
+            note(f"Error: {message}")
             if values.get("as_json"):
-                print(json.dumps({"error": str(error)}))
+                print(json.dumps({"error": message}))
             code = Exit.BAD_INPUT
         except KeyboardInterrupt:
             note("Interrupted.")
@@ -67,6 +68,14 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
         raise typer.Exit(int(code))
 
     return run
+
+
+def _naming_the_flag(message: str, options: Iterable[str]) -> str:
+    """An error names an option as Python spells it, but the user typed a flag."""
+    for name in options:
+        if message.startswith(f"option {name}:"):
+            return message.replace(f" {name}:", f" --{name.replace('_', '-')}:", 1)
+    return message
 
 
 @contextmanager
