@@ -235,7 +235,7 @@ def test_the_memory_limit_is_an_option(cli):
     run = cli("solve", "early-tardy", "jobs.csv", "--memory-limit", 1e-6, "--time-limit", 0.5)
     assert run.code == 0 and "The memory limit of 1e-06 GB was reached" in run.out
     run = cli("check", "early-tardy", "jobs.csv", "--memory-limit", 0)
-    assert run.code == 2 and "memory_limit" in run.err
+    assert run.code == 2 and "option --memory-limit" in run.err
 
 
 def test_one_core_gives_the_same_schedule_as_two(monkeypatch):
