@@ -17,20 +17,23 @@ def optimum_on_integers(table, power=1, parts=1):
     time = np.arange(
         max(max(j["due"], j.get("release", 0)) for j in jobs) + sum(table["processing"]) + 1
     )
+    costs = []  # of each job, by its start
+    for job in jobs:
+        end = time[job["processing"] :]
+        weight = np.where(end < job["due"], job["early_weight"], job["tardy_weight"])
+        cost = weight * (np.abs(end - job["due"]) / parts) ** power
+        is_released = end - job["processing"] >= job.get("release", 0)
+        costs.append(np.where(is_released & (end <= job.get("deadline", math.inf)), cost, np.inf))
+
     best = np.full((2 ** len(jobs), len(time)), np.inf)
     best[0] = 0
     for done in range(2 ** len(jobs)):
         best[done] = np.minimum.accumulate(best[done])
         for j, job in enumerate(jobs):
             if not done >> j & 1:
-                length, end = job["processing"], time[job["processing"] :]
-                weight = np.where(end < job["due"], job["early_weight"], job["tardy_weight"])
-                cost = weight * (np.abs(end - job["due"]) / parts) ** power
-                legal = (end - length >= job.get("release", 0)) & (
-                    end <= job.get("deadline", math.inf)
-                )
+                length = job["processing"]
                 grown = best[done | 1 << j, length:]
-                np.minimum(grown, np.where(legal, best[done, :-length] + cost, np.inf), out=grown)
+                np.minimum(grown, best[done, :-length] + costs[j], out=grown)
     return None if np.isinf(best[-1, -1]) else best[-1, -1]
 
 
