@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import jitsched
+from jitsched.solvers.exact.kernels.pauses import PAUSES
 from jitsched.solvers.exact.shop import local_search
 
 JOBS = 150
@@ -27,9 +28,15 @@ def assert_unproven(problem, result, reason):
 
 
 @pytest.mark.parametrize("objective", ["early-tardy", "tardy-jobs", "makespan"])
-def test_the_time_limit(objective):
-    problem = busy_shop(objective)
-    assert_unproven(problem, jitsched.solve(problem, time_limit=0.5), "The time limit was reached")
+def test_the_time_limit(objective, monkeypatch):
+    problem, clock = busy_shop(objective), PAUSES.clock
+
+    def run_out_once_there_is_a_schedule(cost, bound):
+        if cost is not None:
+            monkeypatch.setattr(PAUSES, "clock", lambda: clock() + 60)
+
+    result = jitsched.solve(problem, time_limit=60, progress=run_out_once_there_is_a_schedule)
+    assert_unproven(problem, result, "The time limit was reached")
 
 
 def test_ctrl_c_keeps_the_schedule_that_progress_showed():

@@ -226,13 +226,13 @@ def test_too_little_memory_leaves_a_valid_bound(unaided, untuned):
     assert endings == {"optimal", "The memory limit"}
 
 
-def test_the_memory_limit_is_an_option(cli):
+def test_the_memory_limit_is_an_option(cli, unaided):
     with open("jobs.csv", "w") as file:
         table = integer_table(0, 30)
         print(*table, sep=",", file=file)
         for row in zip(*table.values(), strict=True):
             print(*row, sep=",", file=file)
-    run = cli("solve", "early-tardy", "jobs.csv", "--memory-limit", 1e-6, "--time-limit", 0.5)
+    run = cli("solve", "early-tardy", "jobs.csv", "--memory-limit", 1e-6)
     assert run.code == 0 and "The memory limit of 1e-06 GB was reached" in run.out
     run = cli("check", "early-tardy", "jobs.csv", "--memory-limit", 0)
     assert run.code == 2 and "option --memory-limit" in run.err
