@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from jitsched.cli import main
 from jitsched.problems import single_machine
 from jitsched.solvers.exact.kernels import compiling
+from jitsched.solvers.exact.kernels.pauses import PAUSES
 from jitsched.solvers.exact.order import choosing, least_sum
 
 settings.register_profile(
@@ -37,6 +38,13 @@ def kernels(request, monkeypatch):
 def without_a_step(monkeypatch):
     """Hide the step that a table's times share. With a known optimum, they always share one."""
     monkeypatch.setattr(single_machine, "common_step", lambda *_: None)
+
+
+@pytest.fixture
+def use_up_the_time(monkeypatch):
+    """A function that puts the searches' clock a minute ahead, which is the default time limit."""
+    clock = PAUSES.clock
+    return lambda: monkeypatch.setattr(PAUSES, "clock", lambda: clock() + 60)
 
 
 @dataclass

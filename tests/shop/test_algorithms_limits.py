@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import jitsched
-from jitsched.solvers.exact.kernels.pauses import PAUSES
 from jitsched.solvers.exact.shop import local_search
 
 JOBS = 150
@@ -28,14 +27,14 @@ def assert_unproven(problem, result, reason):
 
 
 @pytest.mark.parametrize("objective", ["early-tardy", "tardy-jobs", "makespan"])
-def test_the_time_limit(objective, monkeypatch):
-    problem, clock = busy_shop(objective), PAUSES.clock
+def test_the_time_limit(objective, use_up_the_time):
+    problem = busy_shop(objective)
 
     def run_out_once_there_is_a_schedule(cost, bound):
         if cost is not None:
-            monkeypatch.setattr(PAUSES, "clock", lambda: clock() + 60)
+            use_up_the_time()
 
-    result = jitsched.solve(problem, time_limit=60, progress=run_out_once_there_is_a_schedule)
+    result = jitsched.solve(problem, progress=run_out_once_there_is_a_schedule)
     assert_unproven(problem, result, "The time limit was reached")
 
 

@@ -8,6 +8,7 @@ import math
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 import jitsched
@@ -19,6 +20,7 @@ from jitsched.solvers.exact.order.proof import splitting, stages
 from jitsched.solvers.exact.order.proof.multipliers import Ascent, Multipliers
 from jitsched.solvers.exact.order.proof.scout import Scout
 from jitsched.solvers.exact.order.proof.stages import Stages
+from jitsched.solvers.exact.order.search import Search
 from tests.instances import assert_reaches, cases
 from tests.oracles_order import integer_table, optimum_on_integers, rescaled, tied_table
 
@@ -226,12 +228,16 @@ def test_too_little_memory_leaves_a_valid_bound(unaided, untuned):
     assert endings == {"optimal", "The memory limit"}
 
 
-def test_the_memory_limit_is_an_option(cli, unaided):
-    with open("jobs.csv", "w") as file:
-        table = integer_table(0, 30)
-        print(*table, sep=",", file=file)
-        for row in zip(*table.values(), strict=True):
-            print(*row, sep=",", file=file)
+def test_the_memory_limit_is_an_option(cli, monkeypatch, use_up_the_time):
+    """The search goes on to the time limit, yet it is the memory limit that cost the proof."""
+    note_memory_limit = Search.note_memory_limit
+
+    def note_and_run_out_of_time(search):
+        note_memory_limit(search)
+        use_up_the_time()
+
+    monkeypatch.setattr(Search, "note_memory_limit", note_and_run_out_of_time)
+    pd.DataFrame(integer_table(0, 30)).to_csv("jobs.csv", index=False)
     run = cli("solve", "early-tardy", "jobs.csv", "--memory-limit", 1e-6)
     assert run.code == 0 and "The memory limit of 1e-06 GB was reached" in run.out
     run = cli("check", "early-tardy", "jobs.csv", "--memory-limit", 0)
